@@ -1,0 +1,3 @@
+from relbayes.cli import main
+
+main(prog_name="relbayes")

@@ -1,0 +1,134 @@
+"""The controls an explorer can have."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as widgets
+
+from relbayes.core import checks, format_number
+from relbayes.errors import InputError
+
+
+def _look() -> dict[str, Any]:
+    return {"style": {"description_width": "11.5em"}, "layout": {"width": "27em"}}
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number from `low` to `high`, whole if the ends and the start all are ``int``.
+
+    With ``log=True`` equal moves multiply the value by equal factors, and `step` is in decades.
+    """
+
+    label: str
+    low: float
+    high: float
+    value: float
+    step: float | None = None
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        checks.bounds((self.low, self.high), f"The range of {self.label}", above_zero=self.log)
+        self.clean(self.value)
+
+    @property
+    def _whole(self) -> bool:
+        return all(isinstance(number, int) for number in (self.low, self.high, self.value))
+
+    def ends(self) -> Sequence[Any]:
+        """The extreme settings."""
+        return self.low, self.high
+
+    def clean(self, value: Any) -> Any:
+        """The value as the drawing function receives it."""
+        number = checks.finite(value, self.label)
+        # Fifteen digits shed the rounding error that a browser's slider adds.
+        number = round(number) if self._whole else float(f"{number:.15g}")
+        if not self.low - 1e-12 * abs(self.low) <= number <= self.high + 1e-12 * abs(self.high):
+            raise InputError(f"{self.label} runs from {self.low:g} to {self.high:g}, not {value}.")
+        return number
+
+    def text(self, value: Any) -> str:
+        """The value as a caption states it."""
+        return format_number(value)
+
+    def widget(self, value: Any) -> widgets.Widget:
+        """A new widget at this value."""
+        common = {"description": self.label, "value": value, **_look()}
+        if self.log:
+            return widgets.FloatLogSlider(
+                min=math.log10(self.low),
+                max=math.log10(self.high),
+                step=self.step or math.log10(self.high / self.low) / 100,
+                readout_format=",.0f" if self._whole else ".3~g",
+                **common,
+            )
+        if self._whole:
+            return widgets.IntSlider(min=self.low, max=self.high, step=self.step or 1, **common)
+        step = self.step or 10 ** math.floor(math.log10((self.high - self.low) / 50))
+        return widgets.FloatSlider(
+            min=self.low, max=self.high, step=step, readout_format=".4~g", **common
+        )
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of several options: a list, or a mapping from what is shown to what is passed on."""
+
+    label: str
+    options: Sequence[Any] | Mapping[str, Any]
+    value: Any
+
+    def __post_init__(self) -> None:
+        self.clean(self.value)
+
+    @property
+    def _pairs(self) -> list[tuple[str, Any]]:
+        if isinstance(self.options, Mapping):
+            return list(self.options.items())
+        return [(str(option), option) for option in self.options]
+
+    def ends(self) -> Sequence[Any]:
+        """Every option, since none lies between two others."""
+        return [value for _, value in self._pairs]
+
+    def clean(self, value: Any) -> Any:
+        """The value as the drawing function receives it."""
+        return checks.choice(value, self.label, self.ends())
+
+    def text(self, value: Any) -> str:
+        """The value as a caption states it."""
+        return next(shown for shown, option in self._pairs if option == value)
+
+    def widget(self, value: Any) -> widgets.Widget:
+        """A new widget at this value."""
+        return widgets.Dropdown(description=self.label, options=self._pairs, value=value, **_look())
+
+
+@dataclass(frozen=True)
+class Toggle:
+    """On or off."""
+
+    label: str
+    value: bool = False
+
+    def ends(self) -> Sequence[Any]:
+        """Both settings."""
+        return False, True
+
+    def clean(self, value: Any) -> Any:
+        """The value as the drawing function receives it."""
+        return bool(checks.choice(value, self.label, self.ends()))
+
+    def text(self, value: Any) -> str:
+        """The value as a caption states it."""
+        return "yes" if value else "no"
+
+    def widget(self, value: Any) -> widgets.Widget:
+        """A new widget at this value."""
+        return widgets.Checkbox(description=self.label, value=value, **_look())
+
+
+Control = Slider | Choice | Toggle

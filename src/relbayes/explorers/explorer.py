@@ -1,0 +1,187 @@
+"""The one mechanism behind every explorer in the course."""
+
+import functools
+import warnings
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any, Self
+
+import ipywidgets as widgets
+from IPython.display import display
+
+from relbayes.core import checks
+from relbayes.errors import RelbayesError, RelbayesWarning
+from relbayes.explorers.canvas import Canvas
+from relbayes.explorers.controls import Control
+from relbayes.plots.style import HEIGHT, WIDTH, Figure, exporting, new_figure, styled
+
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+class Explorer:
+    """A figure whose settings the reader moves.
+
+    ``draw(axes, **settings)`` plots on empty axes with ordinary Matplotlib calls and returns
+    a sentence that states the result. It gets one ``Axes``, or an array of them where `panels`
+    is not ``(1, 1)``. Labelled artists make the legend, so `draw` adds no legend, colour bar
+    or further axes. A `RelbayesError` from it is shown as a sentence in place of the picture.
+
+    >>> from relbayes.explorers import Slider
+    >>> def draw(ax, slope):
+    ...     ax.plot([0, 1], [0, slope])
+    ...     return f"The line ends at {slope}."
+    >>> line = Explorer("A line", draw, {"slope": Slider("slope", 0, 5, 1)}, alt="A rising line.")
+    >>> line.set(slope=3).reading
+    'The line ends at 3.'
+    """
+
+    def __init__(
+        self,
+        title: str,
+        draw: Callable[..., str],
+        controls: Mapping[str, Control],
+        *,
+        alt: str,
+        panels: tuple[int, int] = (1, 1),
+        height: float = HEIGHT,
+    ) -> None:
+        self.title = title
+        self.controls = dict(controls)
+        self._alt = alt
+        self._draw = draw
+        self._new_figure = functools.partial(new_figure, *panels, alt=alt, height=height)
+        self._settings = {name: item.clean(item.value) for name, item in controls.items()}
+        self._reading = ""
+        self._picture: bytes | None = None
+        self._stale = True
+        self._inputs: dict[str, widgets.Widget] = {}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The present value of each control."""
+        return dict(self._settings)
+
+    @property
+    def picture(self) -> bytes | None:
+        """The live picture as PNG, or None where the settings are impossible."""
+        self._refresh()
+        return self._picture
+
+    @property
+    def reading(self) -> str:
+        """The sentence under the picture: the result, or why there is none."""
+        self._refresh()
+        return self._reading
+
+    def set(self, **settings: Any) -> Self:
+        """Move controls by name, and return the explorer so that a cell can show it."""
+        cleaned = {
+            name: self.controls[checks.choice(name, "A setting", self.controls)].clean(value)
+            for name, value in settings.items()
+        }
+        self._settings |= cleaned
+        self._stale = True
+        if self._inputs:
+            for name, value in cleaned.items():
+                self._inputs[name].value = value
+            self._show()
+        return self
+
+    def figure(self) -> Figure:
+        """A new, ordinary figure at the present settings."""
+
+        @styled
+        def plot() -> Figure:
+            figure, axes = self._new_figure()
+            self._run(axes)
+            return figure
+
+        return plot()
+
+    @functools.cached_property
+    def widget(self) -> widgets.Widget:
+        """The controls, the picture and the sentence, as JupyterLab shows them."""
+        for name, control in self.controls.items():
+            self._inputs[name] = control.widget(self._settings[name])
+            self._inputs[name].observe(functools.partial(self._moved, name), "value")
+        size = {"width": f"{100 * WIDTH:.0f}px", "max_width": "100%"}
+        self._image = widgets.Image(format="png", layout=size, tooltip=self._alt)
+        self._sentence = widgets.HTML(layout=size)
+        self._show()
+        box = widgets.VBox(
+            [
+                widgets.HTML(f"<b>{escape(self.title)}</b>"),
+                widgets.HBox(list(self._inputs.values()), layout={"flex_flow": "row wrap"}),
+                self._image,
+                self._sentence,
+            ]
+        )
+        return box.add_class("relbayes-explorer")
+
+    def __repr__(self) -> str:
+        return f"Explorer({self.title!r}, {self._settings})"
+
+    def _ipython_display_(self) -> None:
+        """Send the widget and a figure together; each front end takes what it can show."""
+        try:
+            data, metadata = self.figure()._bundle()
+        except RelbayesError as error:
+            data, metadata = {"text/plain": self._caption(str(error))}, {}
+        else:
+            metadata["relbayes"] = {"caption": self._caption(self._reading)}
+        if not exporting():
+            data[_WIDGET_VIEW] = self.widget._repr_mimebundle_()[_WIDGET_VIEW]
+        display(data, metadata=metadata, raw=True)
+
+    def _caption(self, reading: str) -> str:
+        stated = "; ".join(
+            f"{control.label}: {control.text(self._settings[name])}"
+            for name, control in self.controls.items()
+        )
+        return f"{self.title}. {reading} Settings — {stated}."
+
+    def _run(self, axes: Any) -> None:
+        """Draw, and keep the sentence with any warnings that came with it."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", RelbayesWarning)
+            sentences = [self._draw(axes, **self._settings)]
+        for warning in caught:
+            if issubclass(warning.category, RelbayesWarning):
+                sentences.append(str(warning.message))
+            else:
+                warnings.warn(warning.message, stacklevel=2)
+        self._reading = " ".join(filter(None, dict.fromkeys(sentences)))
+
+    @functools.cached_property
+    def _live(self) -> tuple[Canvas, Any]:
+        figure, axes = self._new_figure()
+        return Canvas(figure), axes
+
+    def _refresh(self) -> None:
+        if self._stale:
+            canvas, axes = self._live
+            try:
+                self._picture = canvas.paint(lambda: self._run(axes))
+            except RelbayesError as error:
+                self._picture, self._reading = None, str(error)
+            self._stale = False
+
+    def _moved(self, name: str, change: Any) -> None:
+        if self.controls[name].clean(change["new"]) != self._settings[name]:
+            self.set(**{name: change["new"]})
+
+    def _show(self) -> None:
+        try:
+            self._refresh()
+        except Exception as error:
+            # A fault in `draw` must not leave the old picture beside the new settings.
+            self._display(None, f"These settings could not be drawn ({error}).")
+            raise
+        self._display(self._picture, self._reading)
+
+    def _display(self, picture: bytes | None, sentence: str) -> None:
+        self._image.layout.display = "none" if picture is None else None
+        if picture is not None:
+            self._image.value = picture
+        look = "line-height: 1.4" + ("; padding: 2em 0; font-weight: bold" * (picture is None))
+        self._sentence.value = f'<p role="status" style="{look}">{escape(sentence)}</p>'
