@@ -62,14 +62,15 @@ class Slider:
                 min=math.log10(self.low),
                 max=math.log10(self.high),
                 step=self.step or math.log10(self.high / self.low) / 100,
-                readout_format=",.0f" if self._whole else ".3~g",
+                readout_format=",.0f" if self._whole else ".3g",
                 **common,
             )
         if self._whole:
             return widgets.IntSlider(min=self.low, max=self.high, step=self.step or 1, **common)
         step = self.step or 10 ** math.floor(math.log10((self.high - self.low) / 50))
+        decimals = len(f"{step:.12f}".rstrip("0").partition(".")[2])
         return widgets.FloatSlider(
-            min=self.low, max=self.high, step=step, readout_format=".4~g", **common
+            min=self.low, max=self.high, step=step, readout_format=f",.{decimals}f", **common
         )
 
 
