@@ -1,7 +1,7 @@
 """Checks of arguments. Each returns the cleaned value or raises `InputError` naming it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 import numpy as np
@@ -103,3 +103,17 @@ def read_only(array: Any) -> Any:
     """Lock an array that a result is about to keep."""
     array.flags.writeable = False
     return array
+
+
+def events_in_trials(events: Any, trials: Any, *, min_trials: int = 0) -> tuple[int, int]:
+    """The outcome of pass-or-fail trials."""
+    events, trials = count(events, "events"), count(trials, "trials", minimum=min_trials)
+    if events > trials:
+        raise InputError(f"There cannot be {events} events in only {trials} trials.")
+    return events, trials
+
+
+def fields(instance: Any, **rules: Callable[[Any, str], Any]) -> None:
+    """Check fields of a frozen dataclass and keep the cleaned values."""
+    for name, rule in rules.items():
+        object.__setattr__(instance, name, rule(getattr(instance, name), name))
