@@ -1,0 +1,15 @@
+"""Methods that know nothing of the model: approximation, sampling and calibration."""
+
+from relbayes.inference.approximation import LaplaceApproximation, laplace
+from relbayes.inference.density import LogDensity
+from relbayes.inference.draws import Draws, Sampler
+from relbayes.inference.random_walk import metropolis
+
+__all__ = [
+    "Draws",
+    "LaplaceApproximation",
+    "LogDensity",
+    "Sampler",
+    "laplace",
+    "metropolis",
+]
