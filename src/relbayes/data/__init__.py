@@ -1,3 +1,15 @@
 """The data sets of the course, and the reader of users' tables."""
 
-__all__: list[str] = []
+from relbayes.data.reader.lives import LifeRecords, read_life
+from relbayes.data.reader.picker import Reading
+from relbayes.data.reader.sn import SNRecords, read_sn
+from relbayes.data.reader.source import DataFile
+
+__all__ = [
+    "DataFile",
+    "LifeRecords",
+    "Reading",
+    "SNRecords",
+    "read_life",
+    "read_sn",
+]

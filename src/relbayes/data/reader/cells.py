@@ -1,0 +1,98 @@
+"""What one cell holds: nothing, words, or a number under either decimal mark."""
+
+import functools
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+Cell = str | float
+"""Text, or a number that a workbook stored as a number."""
+
+Row = tuple[int, list[Cell]]
+"""A row's number as an editor or a spreadsheet shows it, and its cells."""
+
+_MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", "?", "."}
+_MISSING |= {"-", "--", "–", "—"}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\x1a"))
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "≥": ">", "≤": "<"})
+_POWER = re.compile(r"(?:\s*[x×*·]\s*|^)10(?:\^|\*\*)([-+]?\d+)")
+_PARTS = re.compile(r"([<>]?)=?\s*([-+]?)([\d.,][\d.,' ]*?)(?:[ed]([-+]?\d+))?\s*(\+?)", re.ASCII)
+_RAISED = re.compile("[⁻⁰¹²³⁴-⁹]+")
+
+
+class Number(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; None if invalid."""
+
+    point: float | None
+    comma: float | None
+    bound: str = ""
+    """``>`` for "more than" (also written ``1600+``), ``<`` for "less than"."""
+
+
+def tidy(text: str) -> str:
+    """Text on one line, without surrounding spaces and invisible marks."""
+    return " ".join((text if text.isascii() else text.translate(_INVISIBLE)).split())
+
+
+def spelled(cell: Cell) -> str:
+    """A cell as text."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def quoted(cell: Cell) -> str:
+    """A cell as a message shows it: short, and without control characters."""
+    text = printable(spelled(cell))
+    return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+
+
+def printable(text: str) -> str:
+    """Text with a replacement mark for each character that would steer a terminal."""
+    return "".join(char if char.isprintable() else "\ufffd" for char in text)
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty or says that there is no value."""
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_number(cell: Cell) -> Number | None:
+    """Both readings of a number, or None for anything else.
+
+    >>> parse_number("28,617"), parse_number("1 600+").bound
+    (Number(point=28617.0, comma=28.617, bound=''), '>')
+    """
+    if not isinstance(cell, str):
+        return Number(cell, cell)
+    if len(cell) > 60:
+        return None
+    if not cell.isascii():
+        cell = _RAISED.sub(lambda raised: "^" + raised[0], cell)
+        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+    text = cell.lower().removeprefix("'")  # A spreadsheet's mark for "keep as text".
+    if text in ("inf", "+inf", "infinity", "∞"):
+        return Number(math.inf, math.inf)
+    if "^" in text or "**" in text:
+        text = _POWER.sub(r"e\1", re.sub(r"^([<>]?\s*)(?=10[\^*])", r"\g<1>1x", text))
+    parts = _PARTS.fullmatch(text)
+    if not parts:
+        return None
+    before, sign, digits, exponent, after = parts.groups()
+    point, comma = (_value(sign, digits, exponent, *marks) for marks in (".,", ",."))
+    if (point is None and comma is None) or (before == "<" and after):
+        return None
+    return Number(point, comma, before or (">" if after else ""))
+
+
+def _value(sign: str, digits: str, exponent: str | None, mark: str, other: str) -> float | None:
+    whole, _, fraction = digits.partition(mark)
+    if (fraction and not fraction.isdigit()) or not (whole or fraction):
+        return None
+    if whole and not whole.isdigit():
+        # Groups of three, or the Indian 1,00,000; never beside an exponent.
+        grouped = re.fullmatch(rf"[1-9]\d{{0,2}}([{other}' ])(?:\d{{3}}\1)*\d{{3}}", whole)
+        if exponent or not (grouped or re.fullmatch(r"[1-9]\d?(,\d\d)+,\d{3}", whole)):
+            return None
+        whole = re.sub(r"\D", "", whole)
+    return float(f"{sign}{whole or 0}.{fraction or 0}e{exponent or 0}")

@@ -1,0 +1,93 @@
+"""Which row names the columns, and which rows below it are not data."""
+
+import re
+
+from relbayes.data.reader import names
+from relbayes.data.reader.cells import Cell, Row, is_missing, parse_number, spelled
+from relbayes.data.reader.words import meaning, polarity
+
+_SEARCHED = 60
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|summe|mean|average|median|std\.? ?dev\.?):?", re.I
+)
+
+
+def numeric_columns(rows: list[Row]) -> list[int]:
+    """The positions in which most rows that have any number have one."""
+    found = [{i for i, cell in enumerate(cells) if parse_number(cell)} for _, cells in rows[:300]]
+    found = [positions for positions in found if positions]
+    return [i for i in sorted(set().union(*found)) if 2 * sum(i in f for f in found) > len(found)]
+
+
+def find_header(rows: list[Row]) -> int | None:
+    """The position in `rows` of the header, or None if the table has none."""
+    numeric = numeric_columns(rows)
+    if not numeric:
+        return _header_of_words(rows)
+    candidates = []
+    for position, (_, cells) in enumerate(rows[:_SEARCHED]):
+        above = [spelled(cells[i]) if i < len(cells) else "" for i in numeric]
+        if numeric[0] == 0 and len(numeric) > 1 and not above[0]:
+            above = above[1:]  # Programs leave a column of row numbers unnamed.
+        if any(parse_number(cell) for cell in above):
+            if candidates or parse_number(cells[0]):
+                break
+        elif all(map(is_missing, above)) or is_rule(cells) or _is_data(cells, above):
+            continue
+        elif not (candidates and is_units(cells)):
+            candidates.append((position, sum(map(bool, above)), _known(cells)))
+    if not candidates or not numeric_columns(rows[candidates[-1][0] :]):
+        return None
+    # Of equally good rows, the last that uses known names; a mistyped value uses none.
+    return max(candidates, key=lambda c: (c[1], min(c[2], 1), c[0] if c[2] else -c[0]))[0]
+
+
+def _header_of_words(rows: list[Row]) -> int | None:
+    """In a table without numbers, the row before the outcomes begin."""
+    for position, (_, cells) in enumerate(rows[:_SEARCHED]):
+        outcomes = [c for c in cells if meaning(c) or spelled(c).lower() in ("yes", "no")]
+        repeated = any(c in later for c in outcomes for _, later in rows[position + 1 : 300])
+        if outcomes and (position or repeated or not polarity(spelled(outcomes[0]))):
+            return position - 1 if position else None
+    return 0
+
+
+def _known(cells: list[Cell]) -> int:
+    return sum(bool(names.roles(spelled(cell))) for cell in cells)
+
+
+def _is_data(cells: list[Cell], above: list[str]) -> bool:
+    """Whether a row of words is rather a row of data with a mistyped number."""
+    if any(names.roles(cell) for cell in above if not re.fullmatch(r"[\d.,]+ ?\w{0,5}", cell)):
+        return False
+    mistyped = any(re.match(r"[-+<>~]?\.?\d\S*( \S+)?$", cell) for cell in above)
+    return mistyped or any(
+        meaning(c) and not polarity(spelled(c)) and c not in above for c in cells
+    )
+
+
+def is_rule(cells: list[Cell]) -> bool:
+    """Whether a row is only a ruled line."""
+    return re.fullmatch(r"[-=_:+|]{3,}", "".join(map(spelled, cells))) is not None
+
+
+def is_units(cells: list[Cell]) -> bool:
+    """Whether a row holds only units, as under a header."""
+    texts = [spelled(cell) for cell in cells if not is_missing(cell)]
+    units = [re.fullmatch(r"[(\[].*[)\]]|°.|%", t) or t.casefold() in names.UNITS for t in texts]
+    return len(cells) > 1 and bool(units) and all(units)
+
+
+def not_data(cells: list[Cell], header: list[Cell]) -> str:
+    """Why a row below the header is left out, or an empty string."""
+    first = next(cell for cell in cells if cell != "")
+    if not isinstance(first, str) or first[0].isdigit():
+        return ""
+    if cells == header:
+        return "it repeats the header"
+    if _SUMMARY.fullmatch(first):
+        return "it is a total or an average, not a test"
+    alone = sum(cell != "" for cell in cells) == 1
+    if first == "#" or first.startswith("# ") or (alone and re.fullmatch(r"#[^!?/]+", first)):
+        return "it is a comment"
+    return ""

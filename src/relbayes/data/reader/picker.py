@@ -1,0 +1,230 @@
+"""Giving columns their roles, and keeping the account of what was read."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from relbayes.core import Result, checks
+from relbayes.core.types import FloatArray
+from relbayes.data.reader import names
+from relbayes.data.reader.cells import parse_number, quoted
+from relbayes.data.reader.marks import decimal_mark
+from relbayes.data.reader.source import DataFile
+from relbayes.data.reader.table import Column, DataTable
+from relbayes.errors import DataWarning, InputError
+
+ColumnName = str | int
+"""A column's header, with or without its unit and in any case, or its position from 1."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reading(Result):
+    """How a file was read: the role of each column, and the rows left out with the reason."""
+
+    file: DataFile
+    format: str
+    columns: tuple[tuple[str, str], ...]
+    """Each column's name and role; the role of one that was not used is empty."""
+    rows: Any
+    """The number of each row that was used, as an editor or a spreadsheet shows it."""
+    dropped: tuple[tuple[int, str], ...]
+    notes: tuple[str, ...]
+
+    def summary(self) -> pd.DataFrame:
+        """The columns and their roles."""
+        rows = [(name, role or "not used") for name, role in self.columns]
+        return pd.DataFrame(rows, columns=["column", "read as"])
+
+    def dropped_sentences(self) -> list[str]:
+        """A sentence for each reason why rows were left out."""
+        return _dropped_sentences(self.dropped)
+
+    def _caption(self) -> str:
+        return f"{self.file.name}: {self.format}; {len(self.rows):,} rows used"
+
+    def _notes(self) -> Sequence[str]:
+        return (*self.notes, *self.dropped_sentences())
+
+
+class Picker:
+    """Hands out the columns of a table, each once, and notes the rows that cannot be used."""
+
+    def __init__(self, table: DataTable) -> None:
+        self.table = table
+        self.notes = list(table.notes)
+        self.keep = np.ones(len(table.rows), dtype=bool)
+        self._dropped = dict(table.dropped)
+        self._roles: dict[Column, str] = {}
+
+    @property
+    def free(self) -> list[Column]:
+        """The columns that hold something and have no role yet."""
+        return [c for c in self.table.columns if c not in self._roles and c.values]
+
+    def measurements(self) -> list[Column]:
+        """The free columns of numbers, other than those that label or number the rows."""
+        numeric = [column for column in self.free if column.numeric]
+        return [c for c in numeric if "label" not in c.roles and not self._numbers_rows(c)]
+
+    def take(self, column: Column, role: str) -> Column:
+        """Give a column its role."""
+        if column in self._roles:
+            raise InputError(
+                f"Column {quoted(column.name)} cannot be both {self._roles[column]} and {role}."
+            )
+        self._roles[column] = role
+        return column
+
+    def named(self, wanted: ColumnName | None, role: str, flag: str) -> Column | None:
+        """The column that the user named, if any. "none" names no column."""
+        if wanted is None:
+            return None
+        text, columns = " ".join(str(wanted).split()), self.table.columns
+        found = (
+            [c for c in columns if c.name == text]
+            or [c for c in columns if c.name.casefold() == text.casefold()]
+            or [c for c in columns if str(c.position) == text]
+            or [c for c in columns if names.bare(c.name) == " ".join(names.words(text)) != ""]
+        )
+        if len(found) == 1:
+            return self.take(found[0], role)
+        if found:
+            positions = " and ".join(str(column.position) for column in found)
+            raise InputError(
+                f"{flag} {quoted(text)} fits columns {positions}. Give the number of one."
+            )
+        if text.casefold() == "none":
+            return None
+        raise InputError(f"{flag}: there is no column {quoted(text)}. {self.listing()}")
+
+    def only(self, candidates: Sequence[Column], role: str, flag: str) -> Column:
+        """The one candidate for a role; none or several is for the user to settle."""
+        if len(candidates) == 1:
+            return self.take(candidates[0], role)
+        if candidates:
+            raise InputError(
+                f"The {role} could be in column {listed(candidates, 'or')}. Say which with {flag}."
+            )
+        raise InputError(
+            f"No column was recognised as the {role}. {self.listing()} Name it with {flag}."
+        )
+
+    def listing(self) -> str:
+        """A sentence that names the columns."""
+        return f"The table has column(s) {listed(self.table.columns, 'and')}."
+
+    def bounded_numbers(self, column: Column) -> tuple[FloatArray, Any]:
+        """A column's numbers, NaN where missing, and the ``>`` or ``<`` that each carries."""
+        parsed = {}
+        for cell in column.values:
+            if (number := parse_number(cell)) is None:
+                self.refuse(column, column.cells.index(cell), "is not a number")
+            parsed[cell] = number
+        mark = decimal_mark(self.table, column, parsed)
+        values = {cell: getattr(number, mark) for cell, number in parsed.items()}
+        for cell, value in values.items():
+            if value is None:
+                problem = f"is not a number if the decimal mark is a {mark}"
+                self.refuse(column, column.cells.index(cell), problem)
+        if mark == "comma" and "The decimal mark is a comma." not in self.notes:
+            self.notes.append("The decimal mark is a comma.")
+        bounds = {cell: number.bound for cell, number in parsed.items()}
+        return (
+            np.array([values.get(cell, np.nan) for cell in column.cells], dtype=float),
+            np.array([bounds.get(cell, "") for cell in column.cells]),
+        )
+
+    def numbers(self, column: Column) -> FloatArray:
+        """A column's finite numbers. Rows without one are dropped."""
+        values, bounds = self.bounded_numbers(column)
+        self.require(column, bounds == "", "is a bound, where an exact number is needed")
+        self.drop_missing(column, np.isnan(values))
+        self.require(column, np.isfinite(values), "is not a finite number")
+        return values
+
+    def whole_numbers(self, column: Column) -> FloatArray:
+        """A column of counts."""
+        values = self.numbers(column)
+        whole = (values >= 0) & (values == np.round(values)) & (values < 1e15)
+        self.require(column, whole, "is not a count (a whole number, zero or more)")
+        return values
+
+    def require(self, column: Column, passes: Any, problem: str) -> None:
+        """Refuse the first row in use where `passes` is false."""
+        failing = self.keep & ~passes
+        if failing.any():
+            self.refuse(column, int(np.argmax(failing)), problem)
+
+    def refuse(self, column: Column, index: int, problem: str, remedy: str = "") -> NoReturn:
+        """Raise an error that names a cell's row and column."""
+        row = self.table.rows[index]
+        remedy = remedy or f"Correct it, or leave the row out with --skip-row {row}."
+        place = f"Row {row}, column {quoted(column.name)}"
+        sentences = [f"{place}: {quoted(column.cells[index])} {problem}.", remedy]
+        raise InputError(" ".join(sentences + _dropped_sentences(sorted(self._dropped.items()))))
+
+    def drop(self, where: Any, reason: str) -> None:
+        """Leave rows out, for the first reason that applies to each."""
+        for index in np.flatnonzero(where & self.keep):
+            self._dropped[self.table.rows[index]] = reason
+        self.keep &= ~where
+
+    def drop_missing(self, column: Column, where: Any) -> None:
+        """Leave out the rows that have no value in a column."""
+        self.drop(where, f"no value in column {quoted(column.name)}")
+
+    def kept(self, values: Any) -> Any:
+        """The values of the rows in use, read-only."""
+        return checks.read_only(np.asarray(values)[self.keep])
+
+    def finish(self) -> Reading:
+        """The account of the reading. Dropped rows are also a warning."""
+        table, dropped = self.table, tuple(sorted(self._dropped.items()))
+        sentences = _dropped_sentences(dropped)
+        if not self.keep.any():
+            raise InputError(" ".join([f"No row of {table.file.name} can be used.", *sentences]))
+        for sentence in sentences:
+            warn(sentence)
+        columns = tuple((column.name, self._roles.get(column, "")) for column in table.columns)
+        rows = self.kept(table.rows)
+        return Reading(table.file, table.format, columns, rows, dropped, tuple(self.notes))
+
+    def _numbers_rows(self, column: Column) -> bool:
+        if column.roles & {"life", "stress", "events"} or len(self.table.columns) == 1:
+            return False
+        return is_sequence(column)
+
+
+def is_sequence(column: Column) -> bool:
+    """Whether a column counts 1, 2, 3, … or 0, 1, 2, …."""
+    start = [number and number.point for number in map(parse_number, column.cells[:1000])]
+    return len(start) > 1 and start in (list(range(len(start))), list(range(1, len(start) + 1)))
+
+
+def listed(columns: Sequence[Column], conjunction: str) -> str:
+    """The names of columns, for a sentence."""
+    shown = [quoted(c.name) if c.named else str(c.position) for c in columns[:12]]
+    if len(columns) > 12:
+        shown.append(f"{len(columns) - 12} more")
+    return f" {conjunction} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def warn(message: str) -> None:
+    """Tell the user of something in the data that deserves a look."""
+    warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def _dropped_sentences(dropped: Sequence[tuple[int, str]]) -> list[str]:
+    by_reason: dict[str, list[int]] = {}
+    for row, reason in dropped:
+        by_reason.setdefault(reason, []).append(row)
+    sentences = []
+    for reason, rows in by_reason.items():
+        more = f" and {len(rows) - 10:,} more" if len(rows) > 10 else ""
+        which = f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:10]))}{more}"
+        sentences.append(f"Dropped {which}: {reason}.")
+    return sentences

@@ -1,0 +1,181 @@
+"""Which units failed: finding the status column and reading it without a guess."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from relbayes.data.reader import words
+from relbayes.data.reader.cells import Cell, is_missing, quoted
+from relbayes.data.reader.picker import Picker, warn
+from relbayes.data.reader.table import Column
+from relbayes.data.reader.words import FAILED, SURVIVED
+from relbayes.errors import InputError
+
+Values = str | float | Sequence[str | float]
+"""One value of a status column, or several."""
+
+_SETTLE = "Name the value that means a failure with --failed, or a survivor with --survived"
+
+
+def find_status(picker: Picker, *, told: bool) -> Column | None:
+    """The column that says which units failed. Several may, if they agree.
+
+    `told` is whether the user gave the meaning of its values.
+    """
+    likely = [column for column in picker.free if is_status(column)]
+    clear = [column for column in likely if _is_clear(column)]
+    if told and len(likely) > 1:
+        return picker.only(likely, "status", "--status")
+    if clear:
+        chosen = max(clear, key=lambda column: sum(not is_missing(c) for c in column.cells))
+        for other in likely:
+            _check_agreement(picker, chosen, other)
+        return picker.take(chosen, "status")
+    possible = likely or [column for column in picker.free if _may_be_status(column)]
+    if not possible and not told:
+        return None
+    if likely or told:
+        return picker.only(possible, "status", "--status")
+    name = quoted(possible[0].name)
+    raise InputError(
+        f"Column {name} is ambiguous: it may say which units failed ({_sample(possible[0])}). If "
+        f"it does, give --status {name} with --failed VALUE or --survived VALUE. If every unit "
+        "failed, give --status none."
+    )
+
+
+def read_status(picker: Picker, column: Column, failed: Values, survived: Values) -> Any:
+    """The state of each row, as in `words`; an empty string where the cell is missing."""
+    if _keys(failed) or _keys(survived):
+        states = _as_told(picker, column, _keys(failed), _keys(survived))
+    else:
+        states = _as_written(column)
+        _check_understood(picker, column, states)
+    seen = set(states.values())
+    blank = ""
+    if "" in column.cells and len(seen) == 1 and all(words.key(c) != "0" for c in states):
+        # Only one kind of unit is marked, so the unmarked ones are of the other kind.
+        blank = SURVIVED if seen == {FAILED} else FAILED
+        if not (_keys(failed) or _keys(survived)):
+            _check_blanks(picker, column, blank)
+    groups = [(state, [c for c in states if states[c] == state]) for state in sorted(seen)]
+    legend = [f"{', '.join(map(quoted, cells[:4]))} as {state}" for state, cells in groups]
+    legend += [f"empty cells as {blank}"] if blank else []
+    picker.notes.append(f"Column {quoted(column.name)} was read with {'; '.join(legend)}.")
+    return np.array([states.get(c, blank if c == "" else "") for c in column.cells], dtype="U8")
+
+
+def _keys(values: Values) -> set[str]:
+    listed = [values] if isinstance(values, str) or np.ndim(values) == 0 else values
+    return {words.key(str(value)) for value in listed}  # type: ignore[union-attr]
+
+
+def _as_written(column: Column) -> dict[Cell, str]:
+    """The state of each value that can be understood without help."""
+    one = words.polarity(column.name) if column.named else None
+    keys = {words.key(cell) for cell in column.values}
+    states = {}
+    for cell in column.values:
+        answer, state = words.truth(cell), words.meaning(cell)
+        if words.key(cell) == "f" and ("t" in keys or (keys == {"f"} and one == FAILED)):
+            state = None  # "False", or too close to call.
+            answer = False if "t" in keys else None
+        if state is None and one and answer is not None:
+            state = FAILED if answer == (one == FAILED) else SURVIVED
+        if state:
+            states[cell] = state
+    return states
+
+
+def _as_told(
+    picker: Picker, column: Column, failed: set[str], survived: set[str]
+) -> dict[Cell, str]:
+    if both := failed & survived:
+        raise InputError(f"{quoted(min(both))} is given to both --failed and --survived.")
+    keys = {cell: words.key(cell) for cell in column.values}
+    absent = (failed | survived) - set(keys.values())
+    # A column of zeros alone rightly has no 1 in it; any other absence is a slip of the pen.
+    if absent and not absent | set(keys.values()) <= {"0", "1"} and not (failed and survived):
+        raise InputError(
+            f"Column {quoted(column.name)} has no value {quoted(min(absent))}: {_sample(column)}."
+        )
+    rest = "" if failed and survived else SURVIVED if failed else FAILED
+    states = {
+        c: FAILED if k in failed else SURVIVED if k in survived else rest for c, k in keys.items()
+    }
+    for cell, state in states.items():
+        if not state:
+            problem = "is given to neither --failed nor --survived"
+            picker.refuse(column, column.cells.index(cell), problem)
+    return states
+
+
+def _check_understood(picker: Picker, column: Column, states: dict[Cell, str]) -> None:
+    unknown = [cell for cell in column.values if cell not in states]
+    if not column.values:
+        raise InputError(f"Column {quoted(column.name)} is empty.")
+    if unknown and not states:
+        raise InputError(
+            f"Column {quoted(column.name)} is ambiguous: {_sample(column)}, and its name does not "
+            f"say which means a failure. {_SETTLE}, as in --failed {quoted(unknown[-1])}."
+        )
+    if unknown:
+        picker.refuse(
+            column,
+            column.cells.index(unknown[0]),
+            "does not say whether the unit failed",
+            f"Correct it, or leave the row out with --skip-row. {_SETTLE}.",
+        )
+
+
+def _check_blanks(picker: Picker, column: Column, blank: str) -> None:
+    if blank == SURVIVED:
+        raise InputError(
+            f"{picker.table.where(column, '')} is empty, and the other rows are failures. If an "
+            f"empty cell means a survivor, give --failed {quoted(column.values[0])}; if it means "
+            "that the outcome is unknown, leave the row out with --skip-row."
+        )
+    warn(f"Column {quoted(column.name)} marks only survivors; its empty cells count as failures.")
+
+
+def _is_clear(column: Column) -> bool:
+    return len(_as_written(column)) == len(column.values)
+
+
+def is_status(column: Column) -> bool:
+    """Whether its name or its words show that a column is about failing."""
+    if column.numeric and (len(column.values) > 5 or column.roles & {"life", "stress"}):
+        return False
+    if "status" in column.roles or (column.named and words.polarity(column.name)):
+        return True
+    known = [words.key(cell) for cell in column.values[:1000] if words.meaning(cell)]
+    strong = [word for word in known if word not in words.WEAK]
+    return any(len(word) > 1 for word in strong) or (
+        bool(strong) and 2 * len(known) > len(column.values)
+    )
+
+
+def _may_be_status(column: Column) -> bool:
+    values = column.values[:1000]
+    if column.numeric and (column.roles - {"events"}):
+        return False
+    binary = all(words.truth(cell) is not None for cell in values)
+    coded = not column.named and {words.key(cell) for cell in values} <= {"-1", "0", "1", "2"}
+    worded = all(words.meaning(cell) for cell in values)
+    return binary or coded or worded or any(map(words.mentions_survival, values))
+
+
+def _check_agreement(picker: Picker, chosen: Column, other: Column) -> None:
+    ours, theirs = _as_written(chosen), _as_written(other)
+    for row, one, two in zip(picker.table.rows, chosen.cells, other.cells, strict=True):
+        if one in ours and two in theirs and (ours[one] == SURVIVED) != (theirs[two] == SURVIVED):
+            raise InputError(
+                f"In row {row}, column {quoted(chosen.name)} says {quoted(one)} but column "
+                f"{quoted(other.name)} says {quoted(two)}. Choose one with --status."
+            )
+
+
+def _sample(column: Column) -> str:
+    more = " and more" if len(column.values) > 4 else ""
+    return f"it holds {', '.join(map(quoted, column.values[:4]))}{more}"

@@ -1,0 +1,212 @@
+"""A file as named columns of cells, each cell traceable to its row."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from relbayes.core import checks
+from relbayes.data.reader import header as headers
+from relbayes.data.reader import names, text, workbook
+from relbayes.data.reader.cells import (
+    Cell,
+    Row,
+    is_missing,
+    parse_number,
+    printable,
+    quoted,
+    spelled,
+)
+from relbayes.data.reader.source import DataFile, Source, load
+from relbayes.errors import InputError
+
+
+class Layout(TypedDict, total=False):
+    """How a file is laid out. Each is worked out from the file unless it is given."""
+
+    sheet: str | int | None
+    decimal: str | None
+    delimiter: str | None
+    encoding: str | None
+    header_row: int | None
+    skip_rows: Sequence[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column. One without a header is called "column 3" after its position."""
+
+    name: str
+    position: int
+    cells: Sequence[Cell]
+    named: bool
+
+    @functools.cached_property
+    def values(self) -> list[Cell]:
+        """The distinct cells that are not missing, in order of appearance."""
+        return [cell for cell in dict.fromkeys(self.cells) if not is_missing(cell)]
+
+    @functools.cached_property
+    def numeric(self) -> bool:
+        """Whether at least half of its first cells are numbers."""
+        filled = [cell for cell in self.cells[:1000] if not is_missing(cell)] or self.values
+        return 2 * sum(parse_number(cell) is not None for cell in filled) >= len(filled) > 0
+
+    @property
+    def roles(self) -> frozenset[str]:
+        """The roles that its name suggests."""
+        return names.roles(self.name) if self.named else frozenset()
+
+
+@dataclass(frozen=True, eq=False)
+class DataTable:
+    """The cells of a file under their headers, before any column has a role."""
+
+    file: DataFile
+    columns: tuple[Column, ...]
+    rows: Sequence[int]
+    format: str
+    delimiter: str | None
+    decimal: str | None
+    dropped: tuple[tuple[int, str], ...]
+    notes: tuple[str, ...]
+
+    def row_of(self, column: Column, cell: Cell) -> int:
+        """The first row in which the column has this cell."""
+        return self.rows[column.cells.index(cell)]
+
+    def where(self, column: Column, cell: Cell) -> str:
+        """The place of a cell, to open a message."""
+        return f"Row {self.row_of(column, cell)}, column {quoted(column.name)}"
+
+
+def read_table(
+    source: Source,
+    *,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+    skip_rows: Sequence[int] = (),
+) -> DataTable:
+    """Split a text table, a workbook or a DataFrame into named columns."""
+    file = load(source)
+    if decimal is not None:
+        decimal = {".": "point", ",": "comma"}.get(decimal, decimal)
+        checks.choice(decimal, "--decimal", ("point", "comma"))
+    if workbook.is_workbook(file):
+        rows, title = workbook.sheet_rows(file, sheet)
+        delimiter, form = None, f"Excel workbook, sheet {quoted(title)}"
+    else:
+        if sheet is not None:
+            raise InputError(f"--sheet is for workbooks, but {file.name} is a text file.")
+        if delimiter is not None:
+            by_char = {char: name for name, char in text.DELIMITERS.items()}
+            delimiter = checks.choice(
+                by_char.get(delimiter, delimiter), "--delimiter", text.DELIMITERS
+            )
+        content, encoding = text.decode(file, encoding)
+        rows, delimiter = text.split(content, delimiter, decimal)
+        shape = "one column of" if delimiter == "none" else f"{delimiter}-separated"
+        form = f"{shape} text, {encoding.upper()}"
+    rows, dropped = _skip(rows, skip_rows)
+    if not rows:
+        raise InputError(f"{file.name} is empty.")
+    header, body, notes = _take_header(rows, header_row)
+    body = _keep_data(body, header, dropped)
+    if not body:
+        raise InputError(f"{file.name} has no rows of data below its header.")
+    _check_widths(header, body, delimiter)
+    numbers = [number for number, _ in body]
+    columns = _columns(header, body)
+    return DataTable(file, columns, numbers, form, delimiter, decimal, tuple(dropped), tuple(notes))
+
+
+def _skip(rows: list[Row], skip_rows: Sequence[int]) -> tuple[list[Row], list[tuple[int, str]]]:
+    skipped = {
+        checks.count(n, "--skip-row", minimum=1) for n in checks.vector(skip_rows, "--skip-row")
+    }
+    if absent := skipped - {number for number, _ in rows}:
+        raise InputError(f"--skip-row {min(absent)}: that row is empty or beyond the table.")
+    kept = [row for row in rows if row[0] not in skipped]
+    return kept, [(number, "left out on request") for number in sorted(skipped)]
+
+
+def _take_header(rows: list[Row], wanted: int | None) -> tuple[list[Cell], list[Row], list[str]]:
+    if wanted is None:
+        position = headers.find_header(rows)
+    elif checks.count(wanted, "--header-row") == 0:
+        position = None
+    else:
+        position = next((i for i, (number, _) in enumerate(rows) if number == wanted), None)
+        if position is None:
+            raise InputError(f"--header-row {wanted}: that row is empty or beyond the table.")
+    if position is None:
+        return [], rows, ["There is no header row, so the columns go by number."]
+    (number, header), body = rows[position], rows[position + 1 :]
+    notes = [f"The header is row {number}; what is above it was not read."] if position else []
+    if body and headers.is_units(body[0][1]):
+        units = [spelled(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(header)
+        pairs = zip(header, units, strict=False)
+        header = [name if is_missing(unit) else f"{name} ({unit})" for name, unit in pairs]
+    return header, body, notes
+
+
+def _keep_data(body: list[Row], header: list[Cell], dropped: list[tuple[int, str]]) -> list[Row]:
+    """Leave out ruled lines, totals, comments, and remarks set apart below the table."""
+    end = len(body)
+    while end and _is_remark(body[end - 1][1], header):
+        end -= 1
+    gaps = (i for i in range(max(end, 1), len(body)) if body[i][0] > body[i - 1][0] + 1)
+    remarks_from = next(gaps, len(body))
+    kept = []
+    for position, (number, cells) in enumerate(body):
+        remark = "it is a remark below the table" if position >= remarks_from else ""
+        if reason := remark or headers.not_data(cells, header):
+            dropped.append((number, reason))
+        elif not headers.is_rule(cells):
+            kept.append((number, cells))
+    return kept
+
+
+def _is_remark(cells: list[Cell], header: list[Cell]) -> bool:
+    """A phrase in the first cell, and no number in the others."""
+    phrase = " ".join(map(spelled, cells)).strip()
+    alone = sum(cell != "" for cell in cells) == 1 or len(cells) != len(header)
+    return alone and " " in phrase and not phrase[0].isdigit() and not parse_number(cells[-1])
+
+
+def _check_widths(header: list[Cell], body: list[Row], delimiter: str | None) -> None:
+    """Refuse rows whose cells may have slipped into the wrong columns."""
+    if delimiter not in ("comma", "space"):
+        return
+    lengths = [len(cells) for _, cells in body]
+    width = len(header) or max(set(lengths), key=lengths.count)
+    needed = max(headers.numeric_columns(body), default=-1) + 1 if delimiter == "space" else 0
+    for number, cells in body:
+        if (len(cells) > width and any(cells[width:])) or len(cells) < needed:
+            cause = (
+                "A number or a remark with a comma in it must be in quotes."
+                if delimiter == "comma"
+                else "Where spaces separate columns, write NA in empty cells and quote phrases."
+            )
+            raise InputError(
+                f"Row {number} has {len(cells)} cell(s), but the table has {width} column(s): "
+                f"{quoted(text.DELIMITERS[delimiter].join(map(spelled, cells)))}. {cause}"
+            )
+    if delimiter == "space" and len(header) > max(lengths):
+        raise InputError(
+            f"The header has {len(header)} words, but the rows have {max(lengths)} cells. "
+            "Put two spaces between the names, or quote those that have a space in them."
+        )
+
+
+def _columns(header: list[Cell], body: list[Row]) -> tuple[Column, ...]:
+    columns = []
+    for i in range(max(len(header), *(len(cells) for _, cells in body))):
+        name = printable(spelled(header[i])) if i < len(header) else ""
+        cells = [row[i] if i < len(row) else "" for _, row in body]
+        if name or any(cell != "" for cell in cells):
+            columns.append(Column(name or f"column {i + 1}", i + 1, cells, named=bool(name)))
+    return tuple(columns)

@@ -1,0 +1,191 @@
+"""Text files: their encoding, their delimiter, and their rows."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from relbayes.data.reader.cells import Cell, Row, parse_number, quoted, spelled, tidy
+from relbayes.data.reader.source import DataFile, check_size
+from relbayes.errors import InputError
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": ""}
+
+_MARKED = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
+    b"%PDF": "a PDF file",
+    b"\x1f\x8b": "a compressed file",
+    b"{\\rtf": "a rich-text document",
+}
+# A quoted phrase, or a word together with a sign before it and a bracketed unit after it.
+_WORD = re.compile(r'"([^"]*)"|((?:[<>]=? )?\S+(?: [(\[][^)\]]*[)\]]| \+(?!\S))?)')
+
+
+def decode(file: DataFile, encoding: str | None) -> tuple[str, str]:
+    """The text, with one kind of line end, and the name of its encoding."""
+    content = file.content
+    for start, kind in _FOREIGN.items():
+        if content.startswith(start):
+            raise InputError(f"{file.name} is {kind}. Save the table as .xlsx or CSV.")
+    encoding = encoding or _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"--encoding {quoted(encoding)} is not a known encoding.") from None
+    except UnicodeError:
+        raise InputError(
+            f"{file.name} is not {encoding} text. Save the table as .xlsx or CSV, "
+            "or name its encoding with --encoding."
+        ) from None
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        raise InputError(f"{file.name} is not a text table. Save it as .xlsx or CSV.")
+    text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    check_size(text.count("\n"), 1)
+    return text, encoding
+
+
+def _encoding(content: bytes) -> str:
+    for mark, name in _MARKED.items():
+        if content.startswith(mark):
+            return name
+    start = content[:4000]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    # Detectors misjudge a few accents in a short file, so ask only about whole foreign words.
+    if re.search(rb"[\x80-\xff]{4}", content):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(content).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+
+
+def split(text: str, delimiter: str | None, decimal: str | None) -> tuple[list[Row], str]:
+    """The rows that hold anything, and the name of the delimiter."""
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's own first line.
+        names = {char: name for name, char in DELIMITERS.items()}
+        delimiter, text = delimiter or names.get(declared[1]), text[declared.end() - 1 :]
+    delimiter = delimiter or _delimiter(text, decimal)
+    rows, width = [], 0
+    for number, cells in _rows(text, delimiter):
+        if any(cells):
+            rows.append((number, cells))
+            width = max(width, len(cells))
+            check_size(len(rows), width)
+    if delimiter == "tab":
+        rows = _close_ragged_tabs(rows)
+    if delimiter == "space":
+        rows = _rejoin_header(rows, text)
+    return rows, delimiter
+
+
+def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
+    if delimiter in ("space", "none"):
+        for number, line in enumerate(map(tidy, text.split("\n")), start=1):
+            if delimiter == "none":
+                yield number, [re.sub(r'^"(.*)"$', r"\1", line).strip()]
+            else:
+                yield number, [phrase or word for phrase, word in _WORD.findall(line)]
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=DELIMITERS[delimiter], skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if strict and reader.line_num > number:
+                _check_quotes(cells, number, DELIMITERS[delimiter])
+            yield number, [tidy(cell) for cell in cells]
+            number = reader.line_num + 1
+    except csv.Error:
+        if strict:
+            raise InputError(f"Row {number} has an overlong cell or an unclosed quote.") from None
+
+
+def _check_quotes(cells: list[str], number: int, char: str) -> None:
+    """A cell may run over several lines, but not swallow rows of data."""
+    for cell in cells:
+        for line in cell.split("\n")[1:]:
+            parts = line.split(char)
+            if len(parts) >= max(2, len(cells)) and any(parse_number(tidy(p)) for p in parts):
+                raise InputError(f'Row {number} opens a quote (") that it does not close.')
+
+
+def _has_number(cells: list[Cell]) -> bool:
+    return any(parse_number(cell) for cell in cells)
+
+
+def _delimiter(text: str, decimal: str | None) -> str:
+    """The first delimiter, in order of how seldom it occurs by chance, that frees the numbers."""
+    lines = (match[0][:20_000] for match in re.finditer(r"[^\n]*\S[^\n]*", text[:2_000_000]))
+    sample = "\n".join(itertools.islice(lines, 200))
+    tried = {name: [cells for _, cells in _rows(sample, name, strict=False)] for name in DELIMITERS}
+    scores = {}
+    for name, rows in tried.items():
+        body = [cells for cells in rows if _has_number(cells)]
+        if name == "none" or any(len(cells) > 1 for cells in body):
+            scores[name] = float(len(body))
+    if "comma" in scores and len(_heading(tried["comma"])) < 2:
+        # In "300 12,5" the comma is a decimal mark.
+        spaced = (any(re.match(r"\S+ +\S", spelled(c)) for c in row) for row in tried["comma"])
+        scores["comma"] -= sum(spaced) / 2
+    if not any(scores.values()):  # No numbers at all, as in a list of passes and failures.
+        last = sample.rpartition("\n")[2]
+        return next(name for name, char in DELIMITERS.items() if char != " " and char in last)
+    best = next(name for name, score in scores.items() if score > 0.6 * max(scores.values()))
+    if best not in ("comma", "space") or scores["none"] <= 0.6 * scores[best]:
+        return best
+    # Each line is also one number, such as 28,617 or 1 600.
+    heading = _heading(tried[best])
+    widths = {len(cells) for cells in tried[best] if _has_number(cells)}
+    if heading:
+        return best if widths == {len(heading)} else "none"
+    if decimal or len(widths) > 1:
+        return "none"
+    line = next(cells[0] for cells in tried["none"] if _has_number(cells))
+    raise InputError(
+        f"The line {quoted(line)} is ambiguous: it could be one number or several columns. Add a "
+        f"header row, or say which: --delimiter {best} for columns; --decimal point or "
+        "--decimal comma for one number."
+    )
+
+
+def _heading(rows: list[list[Cell]]) -> list[Cell]:
+    """The last row of words before the numbers begin."""
+    words = list(itertools.takewhile(lambda cells: not _has_number(cells), rows))
+    return words[-1] if words else []
+
+
+def _close_ragged_tabs(rows: list[Row]) -> list[Row]:
+    """Where tabs were typed to line columns up, a run of them is one delimiter."""
+    heading = _heading([cells for _, cells in rows[:200]])
+    body = [cells for _, cells in rows if _has_number(cells)] + ([heading] if heading else [])
+    filled = {sum(map(bool, cells)) for cells in body}
+    if len(filled) == 1 and len({len(cells) for cells in body}) > 1:
+        return [(number, [cell for cell in cells if cell]) for number, cells in rows]
+    return rows
+
+
+def _rejoin_header(rows: list[Row], text: str) -> list[Row]:
+    """Names with spaces in them can be told apart where wider gaps lie between them."""
+    first = next((i for i, (_, cells) in enumerate(rows) if _has_number(cells)), 0)
+    for i, (number, cells) in enumerate(rows[:first]):
+        names = re.split(r"\s{2,}", text.split("\n", number)[number - 1].strip("# \t"))
+        if len(cells) > len(names) == len(rows[first][1]):
+            rows[i] = number, [tidy(name) for name in names]
+        elif cells[0] == "#" and len(cells) == len(rows[first][1]) + 1:
+            rows[i] = number, cells[1:]
+    return rows

@@ -1,0 +1,75 @@
+"""The words in which people say whether a unit failed."""
+
+import functools
+import re
+
+from relbayes.data.reader import names
+from relbayes.data.reader.cells import Cell, spelled
+
+FAILED, SURVIVED, LEFT, INTERVAL = "failed", "survived", "left", "interval"
+
+_FAILED = {"failed", "failure", "fail", "fails", "fracture", "fractured", "broken", "broke", "dead"}
+_FAILED |= {"event", "observed", "uncensored", "ruptured", "rupture", "cracked", "died"}
+_SURVIVED = {"censored", "suspended", "suspension", "runout", "runouts", "survived", "survivor"}
+_SURVIVED |= {"rightcensored", "unfailed", "unbroken", "alive", "running", "intact", "survival"}
+_CELLS = {
+    **dict.fromkeys(_FAILED | {"f", "exact", "bruch", "ausfall"}, FAILED),
+    **dict.fromkeys(_SURVIVED | {"s", "c", "r", "ro", "rc", "susp", "cens", "censor"}, SURVIVED),
+    **dict.fromkeys(("right", "working", "inservice", "stillrunning", "durchläufer"), SURVIVED),
+    **dict.fromkeys(("ok", "pass", "passed", "suspend", "survive", "surviving"), SURVIVED),
+    **dict.fromkeys(("left", "leftcensored", "l"), LEFT),
+    **dict.fromkeys(("interval", "intervalcensored", "i"), INTERVAL),
+}
+WEAK = {"s", "c", "r", "l", "i", "ro", "rc", "left", "right", "ok", "pass", "passed", "interval"}
+"""Words that also have other uses, such as naming a side or a grade."""
+
+_YES = {"1", "yes", "y", "true", "t", "x", "ja", "wahr", "✓"}
+_NO = {"0", "no", "n", "false", "f", "nein", "falsch"}
+_OPPOSITE = {FAILED: SURVIVED, SURVIVED: FAILED}
+
+
+@functools.lru_cache(maxsize=4096)
+def key(cell: Cell) -> str:
+    """A cell without its case, spaces and hyphens; 1.0 is 1."""
+    text = spelled(cell).casefold()
+    if whole := re.fullmatch(r"'?(-?\d+)([.,]0*)?", text):
+        return whole[1]
+    return re.sub(r"[\s_-]|\.$", "", text)
+
+
+def meaning(cell: Cell) -> str | None:
+    """What a word such as "Run-out" or "not failed" says about a unit."""
+    word = key(cell)
+    if negated := re.fullmatch(r"(?:didnot|not|non|no)(\w{4,})", word):
+        return _OPPOSITE.get(_CELLS.get(negated[1], ""))
+    return _CELLS.get(word)
+
+
+def truth(cell: Cell) -> bool | None:
+    """Whether a cell says yes or no, as 1 and 0 do."""
+    word = key(cell)
+    return True if word in _YES else False if word in _NO else None
+
+
+def mentions_survival(cell: Cell) -> bool:
+    """Whether a remark has a word for a survivor in it."""
+    return bool(re.search(r"run.?out|censor|suspen|surviv|(no|not) fail", spelled(cell).lower()))
+
+
+def polarity(name: str) -> str | None:
+    """What 1 or "yes" means in a column of this name, where the name leaves no doubt.
+
+    >>> polarity("Run-out"), polarity("status (0 = failed)"), polarity("status")
+    ('survived', 'survived', None)
+    """
+    said = [w for w in names.bare(name).split() if w not in ("is", "has", "was", "flag")]
+    word = "".join(said).removesuffix("indicator").removesuffix("occurred")
+    word = {"failures": "failure", "events": "event", "eventobserved": "event"}.get(word, word)
+    by_name = None if word in ("f", "s", "c", "r", "cens", "censor", "right") else meaning(word)
+    for digit, text in re.findall(r"\b([01]) ?(?:=|:|if|for) ?([^\W\d][a-zA-Z -]*)", name):
+        stated = meaning(text.strip())
+        if stated is None and by_name and truth(text.strip()) is not None:
+            stated = by_name if truth(text.strip()) else _OPPOSITE.get(by_name)
+        if stated in _OPPOSITE:
+            return stated if digit == "1" else _OPPOSITE[stated]
+    return by_name if by_name in _OPPOSITE else None
