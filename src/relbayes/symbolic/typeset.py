@@ -1,0 +1,135 @@
+"""SymPy expressions as LaTeX that fits the width of a printed page."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.conventions import split_super_sub
+from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
+
+_PAGE = 72
+"""Characters of two-dimensional text that fill a line of an A4 page."""
+
+_SPELLINGS = {"lam": r"\lambda", "sigma2": r"\sigma^{2}"}
+
+
+class _Printer(LatexPrinter):
+    """Writes what a statistician writes: ψ′ for trigamma, and σ³ for (σ²) to the 3/2."""
+
+    def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
+        if expr.name in _SPELLINGS:
+            return _SPELLINGS[expr.name]
+        if any(mark in expr.name for mark in "\\{'^"):  # Already LaTeX; typed names never are.
+            return str(expr.name)
+        stem, _, subscripts = split_super_sub(expr.name)
+        if stem in greek_letters_set or stem in tex_greek_dictionary:
+            stem = tex_greek_dictionary.get(stem, "\\" + stem)
+        elif len(stem) > 1:
+            stem = rf"\mathrm{{{stem}}}"
+        below = ",".join(self._print(sp.Symbol(part)) for part in subscripts if part)
+        return f"{stem}_{{{below}}}" if below else stem
+
+    def _print_Pow(self, expr: Any) -> str:
+        if expr.base.is_Symbol and expr.base.name == "sigma2":
+            return self._print(sp.Symbol("sigma", positive=True) ** (2 * expr.exp))
+        return super()._print_Pow(expr)
+
+    def _print_polygamma(self, expr: Any, exp: str | None = None) -> str:
+        order, argument = expr.args
+        mark = "'" * int(order) if order < 3 else f"^{{({order})}}"
+        text = rf"\psi{mark}\left({self._print(argument)}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _print_EulerGamma(self, expr: Any) -> str:
+        return r"\gamma_{\mathrm{E}}"
+
+    def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:
+        if _width(expr.args[0]) < 9 and not sp.denom(expr.args[0]).free_symbols:
+            return super()._print_ExpBase(expr, exp)
+        return self._do_exponent(rf"\exp\left({self._print(expr.args[0])}\right)", exp)
+
+
+def latex(expression: Any) -> str:
+    """LaTeX for a SymPy object. Text is taken to be LaTeX already."""
+    if isinstance(expression, str):
+        return expression
+    return str(
+        _Printer({"ln_notation": True, "mat_str": "pmatrix", "mat_delim": ""}).doprint(expression)
+    )
+
+
+def equation(left: Any, *sides: Any, relation: str = "=") -> str:
+    r"""LaTeX for ``left = side = side …``, broken into lines where it would overrun a page.
+
+    Each part is a SymPy object or LaTeX text. `relation` joins the first two.
+
+    >>> equation(r"\pi(\sigma)", 1 / sp.Symbol("sigma"), relation=r"\propto")
+    '\\pi(\\sigma) \\propto \\frac{1}{\\sigma}'
+    """
+    relations = [relation, *["="] * (len(sides) - 1)]
+    pairs = list(zip(relations, sides, strict=True))
+    if sum(_width(part) + 3 for part in (left, *sides)) <= _PAGE:
+        return " ".join([latex(left), *(f"{sign} {latex(side)}" for sign, side in pairs)])
+    room = max(_PAGE - _width(left) - 3, _PAGE // 2)
+    rows = [f"&{sign} " + r" \\ &\quad ".join(_lines(side, room)) for sign, side in pairs]
+    return rf"\begin{{aligned}} {latex(left)} " + r" \\ ".join(rows) + r" \end{aligned}"
+
+
+def matrix_equations(name: str, matrix: Any, labels: Any) -> list[str]:
+    """A symmetric matrix in one equation if it fits, and otherwise entry by entry."""
+    if matrix.shape == (1, 1):
+        return [equation(name, matrix[0, 0])]
+    if _width(matrix) + _width(name) <= _PAGE:
+        return [equation(name, matrix)]
+    return [
+        equation(f"I_{{{latex(labels[i])},{latex(labels[j])}}}", matrix[i, j])
+        for i in range(matrix.rows)
+        for j in range(i, matrix.rows)
+    ]
+
+
+def _width(part: Any) -> int:
+    if isinstance(part, str):
+        return len(part) // 3
+    return max(map(len, sp.pretty(part, use_unicode=True, wrap_line=False).splitlines()))
+
+
+def _lines(part: Any, room: int) -> list[str]:
+    """Break between the terms of a sum or the factors of a product, and then inside them."""
+    if not isinstance(part, sp.Expr) or part.is_Matrix or _width(part) <= room:
+        return [latex(part)]
+    if part.is_Add:
+        pieces = [
+            (" - ", -term) if term.could_extract_minus_sign() else (" + ", term)
+            for term in part.as_ordered_terms()
+        ]
+    elif part.is_Mul:
+        pieces = [(r" \times ", factor) for factor in part.as_ordered_factors()]
+    elif part.is_Pow:
+        return _bracket(_lines(part.base, room - 4), "", f"^{{{latex(part.exp)}}}")
+    elif isinstance(part, sp.exp | sp.log):
+        name = r"\exp" if isinstance(part, sp.exp) else r"\ln"
+        return _bracket(_lines(part.args[0], room - 6), name, "")
+    else:
+        return [latex(part)]
+    lines: list[str] = []
+    used = room
+    for sign, piece in pieces:
+        inner = _lines(piece, room - 3)
+        if piece.is_Add:
+            inner = _bracket(inner, "", "")
+        inner[0] = (sign if lines or sign == " - " else "") + inner[0]
+        size = _width(piece) + 3
+        if lines and used + size <= room:
+            lines[-1] += inner[0]
+            used += size
+        else:
+            lines += inner
+            used = size
+    return lines
+
+
+def _bracket(lines: list[str], before: str, after: str) -> list[str]:
+    # Sized brackets cannot span lines.
+    lines[0] = rf"{before}\lbrack {lines[0]}"
+    lines[-1] += rf" \rbrack{after}"
+    return lines
