@@ -1,0 +1,237 @@
+"""The joint posterior of offset and log slope, and every integral that is taken over it."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from relbayes.core.types import FloatArray
+from relbayes.life.likelihood import Likelihood
+from relbayes.life.maximum import maximise, obstacle
+from relbayes.life.prior import LifePrior
+from relbayes.life.quadrature import NOTHING, Integrals, integrate
+from relbayes.life.quantities import Quantity
+
+_OPEN = (-60.0, 30.0)
+"""The log slopes that stand for an unbounded range. A proper posterior has left them empty."""
+
+_BATCH = 1024
+"""Inner integrals taken at once, which bounds the memory."""
+
+
+class Joint:
+    """Prior times likelihood over the offset a and the log slope s.
+
+    A prior that is uniform in s and in a log life has the density ``1 / k`` here, and a range
+    for the life puts two straight *walls* across the plane of (a, k).
+    """
+
+    def __init__(self, likelihood: Likelihood, prior: LifePrior) -> None:
+        self.likelihood, self.law, model = likelihood, likelihood.law, likelihood.model
+        self.free = model.free_slope
+        self.limits = _OPEN if self.free else (0.0, 0.0)
+        self.bounded = bool(prior.shape_range) or not self.free
+        if self.free and prior.shape_range:
+            low, high = prior.shape_range
+            self.limits = model.log_slope(low), model.log_slope(high)
+        self.wall_score = float(self.law.ppf(prior.life_fraction))
+        self.walls = likelihood.x(np.array(prior.life_range)) if prior.life_range else None
+        self._gamma = likelihood.conjugate and self.walls is None
+        self._survey()
+        self._noise = 3e-15 * abs(self._level)
+        if self.free:
+            self.slopes = self.integrate(
+                lambda _, s: self.log_slope_density(s), self._slope_edges[None], *self.limits
+            )
+            log_total = self.slopes.log_total[0]
+        else:
+            log_total = self.log_slope_density(np.zeros(1))[0]
+        self._level += float(log_total)
+        self.log_integral = self._level + likelihood.constant
+
+    def _survey(self) -> None:
+        """Guess where the mass lies. A poor guess costs time, not accuracy."""
+        likelihood = self.likelihood
+        k, spread, self._width, self._tilt = 1.0, 0.7, 1.0, 0.0
+        a = likelihood.rough_offset(k)
+        if not obstacle(likelihood):
+            (a, k), _ = maximise(likelihood)
+            (aa, ak), (_, kk) = -likelihood.derivatives(a, k)[1]
+            self._width, self._tilt = 1 / math.sqrt(max(aa, 1)), -ak / max(aa, 1e-300)
+            spread = 1 / math.sqrt(max(k * k * (kk + ak * self._tilt), 2))
+        self._intercept = a - self._tilt * k
+        s = float(np.clip(math.log(k), *self.limits))
+        self._slope_edges = s + spread * np.array([-14.0, -4, 1, 6])
+        k = math.exp(s)
+        a = np.clip(self._intercept + self._tilt * k, *self.offset_limits(k))
+        self._level = float(likelihood(a, k)) - s
+
+    def integrate(self, *arguments: Any, inner: bool = False) -> Integrals:
+        """Integrate to a tolerance that leaves room for rounding and for inner integrals."""
+        tolerance = (1e-9 + self._noise) * (1 if inner else 10)
+        return integrate(*arguments, tolerance=tolerance)
+
+    def offset_limits(self, k: Any) -> tuple[Any, Any]:
+        """The offsets that the prior allows at each slope."""
+        if self.walls is None:
+            return -np.inf, np.inf
+        return self.wall_score - k * self.walls[1], self.wall_score - k * self.walls[0]
+
+    def log_density(self, a: Any, s: Any) -> Any:
+        """The log posterior density inside the prior's ranges."""
+        return self.likelihood(a, np.exp(s)) - s - self._level
+
+    def _slices(self, s: FloatArray, factor: Callable[[Any, Any], Any] | None = None) -> Integrals:
+        """The integral over the offset at each log slope, of the density times a log factor."""
+
+        def log_function(i: Any, a: Any) -> Any:
+            return self.log_density(a, s[i]) + (factor(i, a) if factor else 0)
+
+        k = np.exp(s)
+        centre = self._intercept + self._tilt * k
+        if self.likelihood.conjugate and self.likelihood.n_exact:
+            centre = math.log(self.likelihood.n_exact) - self.likelihood.log_exposure(k)
+        steps = [-9.0, 0, 9] if self.law.sd == 1 else [-27.0, -7, 0, 6]
+        edges = centre[:, None] + self._width * np.array(steps)
+        return self.integrate(log_function, edges, *self.offset_limits(k), inner=True)
+
+    def log_slope_density(self, s: FloatArray) -> FloatArray:
+        """The log posterior density of the log slope."""
+        if not self._gamma:
+            return _batched(lambda part: self._slices(part).log_total, s)
+        r = self.likelihood.n_exact
+        peak = math.log(r) - self.likelihood.log_exposure(np.exp(s))
+        return self.log_density(peak, s) + special.gammaln(r) - r * math.log(r) + r
+
+    def slope_ppf(self, share: FloatArray) -> FloatArray:
+        """Quantiles of the log slope."""
+        if not self.free:
+            return np.zeros_like(share)
+        return _batched(lambda part: self.slopes.ppf(0, part), share, size=8 * _BATCH)
+
+    def offset_ppf(self, s: FloatArray, share: FloatArray) -> FloatArray:
+        """Quantiles of the offset, each given its log slope."""
+        if self._gamma:
+            rate = special.gammaincinv(self.likelihood.n_exact, share)
+            return np.log(rate) - self.likelihood.log_exposure(np.exp(s))
+
+        def quantiles(s: FloatArray, share: FloatArray) -> FloatArray:
+            distinct, index = np.unique(s, return_inverse=True)
+            return self._slices(distinct).ppf(index, share)
+
+        return _batched(quantiles, s, share)
+
+    @cached_property
+    def landmarks(self) -> tuple[FloatArray, FloatArray]:
+        """Offsets and log slopes on a small grid across the bulk of the posterior."""
+        shares = np.array([0.02, 0.5, 0.98])
+        s = np.repeat(self.slope_ppf(shares), 3)
+        return self.offset_ppf(s, np.tile(shares, 3)), s
+
+    def log_expectations(self, log_factor: Callable[[Any, Any, Any], Any], size: int) -> FloatArray:
+        """The log posterior means of `size` functions, each log-concave in the offset.
+
+        ``log_factor(i, a, k)`` is the logarithm of function number i.
+        """
+
+        def over_offset(which: Any, s: FloatArray) -> FloatArray:
+            k = np.exp(s)
+            return self._slices(s, lambda i, a: log_factor(which[i], a, k[i])).log_total
+
+        if not self.free:
+            return _batched(over_offset, np.arange(size), np.zeros(size))
+        edges = self._slope_edges
+        if self.bounded:  # A moment of a life can have a second peak at the smallest slope.
+            edges = np.sort(np.r_[edges, self.limits])
+        return self.integrate(
+            lambda i, s: _batched(over_offset, i, s), np.tile(edges, (size, 1)), *self.limits
+        ).log_total
+
+    def log_marginal(self, quantity: Quantity, at: Any, value: Any) -> FloatArray:
+        """The log posterior density of a quantity at each `value`."""
+
+        def along(at: Any, value: Any, s: Any) -> Any:
+            a, log_jacobian = quantity.offset(at, value, np.exp(s))
+            return self.log_density(a, s) + log_jacobian
+
+        def over_slope(at: FloatArray, value: FloatArray) -> FloatArray:
+            low, high = self._stretches(quantity, at, value)
+            at, value = np.tile(at, len(low)), np.tile(value, len(low))
+            edges = np.tile(self._slope_edges, (at.size, 1))
+            totals = self.integrate(
+                lambda i, s: along(at[i], value[i], s), edges, low.ravel(), high.ravel(), inner=True
+            ).log_total
+            return np.logaddexp.reduce(totals.reshape(low.shape))
+
+        if self.free:
+            return _batched(over_slope, at, value)
+        low, high = self.support(quantity, at)
+        inside = (low <= value) & (value <= high)
+        return np.where(inside, along(at, value, np.zeros(np.shape(value))), NOTHING)
+
+    def support(self, quantity: Quantity, at: Any) -> tuple[Any, Any]:
+        """The least and the greatest value of a quantity that the prior allows."""
+        if self.walls is None:
+            return -np.inf, np.inf
+        at = np.asarray(at)
+        slopes = [*self.limits, *self._crests(quantity, at)]
+        values = [self._on_walls(quantity, at, s) for s in slopes]
+        return np.min(values, axis=(0, 1)), np.max(values, axis=(0, 1))
+
+    def _on_walls(self, quantity: Quantity, at: Any, s: Any) -> FloatArray:
+        """The quantity on the two walls, the lower value first."""
+        k = np.exp(s)
+        return np.sort([quantity.value(at, a, k) for a in self.offset_limits(k)], axis=0)
+
+    def _crests(self, quantity: Quantity, at: Any) -> FloatArray:
+        """The log slope at which the quantity is greatest along each wall."""
+        distinct, index = np.unique(at, return_inverse=True)
+        crests = []
+        for wall in 0, 1:
+            low, high = (np.full(distinct.size, limit) for limit in self.limits)
+            for _ in range(6):
+                grid = np.linspace(low, high, 65)
+                best = self._on_walls(quantity, distinct, grid)[wall].argmax(axis=0)
+                columns = np.arange(distinct.size)
+                low, high = (grid[np.clip(best + side, 0, 64), columns] for side in (-1, 1))
+            crests.append(grid[best, columns][index].reshape(np.shape(at)))
+        return np.array(crests)
+
+    def _stretches(self, quantity: Quantity, at: Any, value: Any) -> tuple[Any, Any]:
+        """The ranges of log slope over which a quantity can take each value.
+
+        Along a wall the quantity has one crest, so it exceeds a value over one stretch. What the
+        prior allows is the upper wall's stretch less the lower wall's: at most two pieces.
+        """
+        if self.walls is None:
+            return tuple(np.full((1, at.size), limit) for limit in self.limits)  # type: ignore[return-value]
+        inside = np.repeat(self._crests(quantity, at), 2, axis=0)
+        outside = np.tile(np.array(self.limits)[:, None], (2, at.size))
+
+        def above(s: FloatArray) -> Any:
+            lower, upper = self._on_walls(quantity, at, s)
+            return np.vstack([lower[:2] > value, upper[2:] >= value])
+
+        empty, whole = ~above(inside), above(outside)
+        inside = np.where(whole, outside, inside)
+        for _ in range(52):
+            middle = (inside + outside) / 2
+            passed = above(middle)
+            inside, outside = np.where(passed, middle, inside), np.where(passed, outside, middle)
+        gap_start, gap_end, start, end = inside
+        end = np.where(empty[2], start, end)
+        gap_start, gap_end = (np.where(empty[0], end, edge) for edge in (gap_start, gap_end))
+        return np.array([start, gap_end]), np.array([gap_start, end])
+
+
+def _batched(function: Callable[..., FloatArray], *arrays: Any, size: int = _BATCH) -> FloatArray:
+    """Apply a function of flat arrays to arrays of any shape, a batch at a time."""
+    shaped = np.broadcast_arrays(*arrays)
+    flat = [array.ravel() for array in shaped]
+    result = np.empty(flat[0].size)
+    for start in range(0, result.size, size):
+        result[start : start + size] = function(*(array[start : start + size] for array in flat))
+    return result.reshape(shaped[0].shape)

@@ -1,0 +1,157 @@
+"""The two standard laws of log life: smallest extreme value and normal.
+
+Every life model here says that the *score* ``z = k (ln t - location)`` of a unit's life follows
+one of these. Both have log-concave densities, on which the numerical methods rely.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+_LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+
+
+def soft_exp(z: Any) -> Any:
+    """``exp(z)``, continued along its tangent before it overflows, so that it keeps rising."""
+    return np.exp(np.minimum(z, 400.0)) * np.maximum(z - 399.0, 1.0)
+
+
+def _log1mexp(x: Any) -> Any:
+    """``ln(1 - exp(-x))`` for x >= 0."""
+    with np.errstate(divide="ignore"):
+        return np.log(-np.expm1(-x))
+
+
+class Law(ABC):
+    """A distribution of the score, in logarithms that stay accurate in both tails."""
+
+    sd: float
+
+    @abstractmethod
+    def logpdf(self, z: Any) -> Any:
+        """The log density."""
+
+    @abstractmethod
+    def logpdf_slopes(self, z: Any) -> tuple[Any, Any]:
+        """The first two derivatives of `logpdf`."""
+
+    @abstractmethod
+    def logcdf(self, z: Any) -> Any:
+        """The log probability of failure."""
+
+    @abstractmethod
+    def logsf(self, z: Any) -> Any:
+        """The log reliability."""
+
+    @abstractmethod
+    def log_between(self, z: Any, width: Any) -> Any:
+        """The log probability from `z` to ``z + width``, however narrow that is."""
+
+    @abstractmethod
+    def ppf(self, p: Any) -> Any:
+        """The score at which the probability of failure is `p`."""
+
+    @abstractmethod
+    def isf(self, p: Any) -> Any:
+        """The score at which the reliability is `p`."""
+
+    @abstractmethod
+    def log_hazard(self, z: Any) -> Any:
+        """The log of density over reliability, which is rising and concave."""
+
+    @abstractmethod
+    def log_hazard_slope(self, z: Any) -> Any:
+        """The derivative of `log_hazard`."""
+
+    @abstractmethod
+    def score_at_log_hazard(self, value: Any) -> Any:
+        """The inverse of `log_hazard`."""
+
+
+class SmallestExtremeValue(Law):
+    """The law of the logarithm of a Weibull life: reliability ``exp(-exp(z))``."""
+
+    sd = math.pi / math.sqrt(6)
+
+    def logpdf(self, z: Any) -> Any:
+        return z - soft_exp(z)
+
+    def logpdf_slopes(self, z: Any) -> tuple[Any, Any]:
+        hazard = soft_exp(z)
+        return 1 - hazard, -hazard
+
+    def logcdf(self, z: Any) -> Any:
+        return np.where(z < -40, z, _log1mexp(np.exp(np.clip(z, -40, 40))))
+
+    def logsf(self, z: Any) -> Any:
+        return -soft_exp(z)
+
+    def log_between(self, z: Any, width: Any) -> Any:
+        return self.logsf(z) + self.logcdf(z + width + _log1mexp(width))
+
+    def ppf(self, p: Any) -> Any:
+        return np.log(-np.log1p(-p))
+
+    def isf(self, p: Any) -> Any:
+        return np.log(-np.log(p))
+
+    def log_hazard(self, z: Any) -> Any:
+        return z
+
+    def log_hazard_slope(self, z: Any) -> Any:
+        return np.ones_like(z)
+
+    def score_at_log_hazard(self, value: Any) -> Any:
+        return value
+
+
+class Normal(Law):
+    """The law of the logarithm of a lognormal life."""
+
+    sd = 1.0
+
+    def logpdf(self, z: Any) -> Any:
+        return -0.5 * z * z - _LOG_ROOT_2PI
+
+    def logpdf_slopes(self, z: Any) -> tuple[Any, Any]:
+        return -z, np.full_like(z, -1.0)
+
+    def logcdf(self, z: Any) -> Any:
+        return special.log_ndtr(z)
+
+    def logsf(self, z: Any) -> Any:
+        return special.log_ndtr(-z)
+
+    def log_between(self, z: Any, width: Any) -> Any:
+        middle = -np.abs(z + width / 2)  # By symmetry, work in the lower tail.
+        top = special.log_ndtr(middle + width / 2)
+        gap = np.maximum(top - special.log_ndtr(middle - width / 2), -middle * width)
+        narrow = width * (1 - middle) < 1e-2
+        series = np.log(width) + self.logpdf(middle) + width**2 * (middle**2 - 1) / 24
+        return np.where(narrow, series, top + _log1mexp(gap))
+
+    def ppf(self, p: Any) -> Any:
+        return special.ndtri(p)
+
+    def isf(self, p: Any) -> Any:
+        return -special.ndtri(p)
+
+    def log_hazard(self, z: Any) -> Any:
+        scaled = special.erfcx(np.maximum(z, -20) / math.sqrt(2))
+        return np.where(z < -20, self.logpdf(z), 0.5 * math.log(2 / math.pi) - np.log(scaled))
+
+    def log_hazard_slope(self, z: Any) -> Any:
+        far = np.maximum(z, 300)  # Beyond this the plain difference loses its digits.
+        return np.where(z > 300, (1 - 2 / far**2) / far, np.exp(self.log_hazard(z)) - z)
+
+    def score_at_log_hazard(self, value: Any) -> Any:
+        value = np.minimum(value, 100.0)
+        hazard = np.exp(np.maximum(value, 0))
+        low = 0.4 - np.sqrt(2 * np.maximum(-value - 0.2, 0))
+        z = np.where(value > 0, hazard - 0.7 / hazard, low)
+        for _ in range(5):  # Newton's method reaches rounding error from these starts.
+            z = z + (value - self.log_hazard(z)) / self.log_hazard_slope(z)
+        return z
