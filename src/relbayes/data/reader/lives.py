@@ -14,7 +14,7 @@ from relbayes.data.reader.picker import ColumnName, Picker, Reading, is_sequence
 from relbayes.data.reader.source import Source
 from relbayes.data.reader.status import Values, find_status, read_status
 from relbayes.data.reader.table import Column, Layout, read_table
-from relbayes.data.reader.words import FAILED, INTERVAL, LEFT, SURVIVED
+from relbayes.data.reader.words import FAILED, INTERVAL, LEFT, SURVIVED, polarity
 from relbayes.errors import InputError
 
 
@@ -94,6 +94,13 @@ def read_life(
         life, (lower, upper) = end, _intervals(picker, start, end, states)
     else:
         life = life or picker.only(picker.measurements(), "life", "--time")
+        tallies = [c for c in picker.measurements() if polarity(c.name)]
+        if status is None and tallies:
+            raise InputError(
+                f"Column {listed(tallies, 'and')} seems to list or count failures or survivors. "
+                "Put all lives in one column, with a status column and, if needed, a count "
+                "column. To ignore it, give --status none."
+            )
         if count is None and (unnamed := [c for c in picker.measurements() if not c.named]):
             raise InputError(
                 f"Column {listed(unnamed, 'or')} has no name, and may count units. "

@@ -54,7 +54,7 @@ def _check_point(
     if all(commas):
         steady = len(open_cells) > 1 and max(plain, default=0) < 1000
         clear = steady and (grouped or table.delimiter == "comma")
-    elif not any(commas) and table.delimiter == "comma":
+    elif not any(commas) and table.delimiter == "comma" and not grouped:
         return
     else:
         clear = not (any(commas) or grouped or all(zeros) or table.delimiter == "semicolon")

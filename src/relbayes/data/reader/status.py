@@ -34,6 +34,9 @@ def find_status(picker: Picker, *, told: bool) -> Column | None:
         return picker.take(chosen, "status")
     possible = likely or [column for column in picker.free if _may_be_status(column)]
     if not possible and not told:
+        for column in picker.table.columns:
+            if not column.values and ("status" in column.roles or words.polarity(column.name)):
+                warn(f"Column {quoted(column.name)} is empty, so it marks no unit as a survivor.")
         return None
     if likely or told:
         return picker.only(possible, "status", "--status")
@@ -145,7 +148,10 @@ def _is_clear(column: Column) -> bool:
 
 def is_status(column: Column) -> bool:
     """Whether its name or its words show that a column is about failing."""
-    if column.numeric and (len(column.values) > 5 or column.roles & {"life", "stress"}):
+    codes = all(len(words.key(cell)) < 2 or words.key(cell) == "-1" for cell in column.values[:3])
+    if column.numeric and (
+        not codes or len(column.values) > 10 or column.roles & {"life", "stress"}
+    ):
         return False
     if "status" in column.roles or (column.named and words.polarity(column.name)):
         return True

@@ -35,19 +35,20 @@ def decode(file: DataFile, encoding: str | None) -> tuple[str, str]:
     for start, kind in _FOREIGN.items():
         if content.startswith(start):
             raise InputError(f"{file.name} is {kind}. Save the table as .xlsx or CSV.")
+    errors = "strict" if encoding else "replace"  # A replaced character is never part of a number.
     encoding = encoding or _encoding(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, errors)
     except LookupError:
         raise InputError(f"--encoding {quoted(encoding)} is not a known encoding.") from None
     except UnicodeError:
         raise InputError(
-            f"{file.name} is not {encoding} text. Save the table as .xlsx or CSV, "
-            "or name its encoding with --encoding."
+            f"{file.name} is not {encoding} text. Correct --encoding, or leave it out."
         ) from None
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
-    if "\0" in text:
+    if "\0" in text and re.search(r"[\x01-\x08\x0e-\x19]", text):
         raise InputError(f"{file.name} is not a text table. Save it as .xlsx or CSV.")
+    text = text.replace("\0", "")  # Fixed-width exports pad with it.
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
     check_size(text.count("\n"), 1)
     return text, encoding
@@ -60,11 +61,8 @@ def _encoding(content: bytes) -> str:
     start = content[:4000]
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        pass
-    else:
+    foreign = re.findall(r"[^\x00-\x7f]", content.decode(errors="replace"))
+    if 2 * foreign.count("\ufffd") <= len(foreign):  # Allow for a stray byte from another editor.
         return "utf-8"
     # Detectors misjudge a few accents in a short file, so ask only about whole foreign words.
     if re.search(rb"[\x80-\xff]{4}", content):
@@ -77,6 +75,8 @@ def _encoding(content: bytes) -> str:
 
 def split(text: str, delimiter: str | None, decimal: str | None) -> tuple[list[Row], str]:
     """The rows that hold anything, and the name of the delimiter."""
+    if "```" in text:  # Copied from a page together with its code fence.
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's own first line.
         names = {char: name for name, char in DELIMITERS.items()}
         delimiter, text = delimiter or names.get(declared[1]), text[declared.end() - 1 :]

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 
 from relbayes.data.reader import names
 from relbayes.data.reader.cells import Cell, spelled
@@ -31,7 +32,7 @@ _OPPOSITE = {FAILED: SURVIVED, SURVIVED: FAILED}
 @functools.lru_cache(maxsize=4096)
 def key(cell: Cell) -> str:
     """A cell without its case, spaces and hyphens; 1.0 is 1."""
-    text = spelled(cell).casefold()
+    text = unicodedata.normalize("NFKC", spelled(cell)).casefold()
     if whole := re.fullmatch(r"'?(-?\d+)([.,]0*)?", text):
         return whole[1]
     return re.sub(r"[\s_-]|\.$", "", text)

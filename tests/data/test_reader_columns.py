@@ -1,0 +1,207 @@
+"""Which column is which, and when the reader must ask."""
+
+import pytest
+
+from relbayes.data import DataFile, read_sn
+from relbayes.data.reader.responses import read_events, read_regression, read_trials
+from relbayes.errors import DataWarning, InputError
+
+
+def file(text):
+    return DataFile("table.csv", text.encode())
+
+
+@pytest.mark.parametrize(
+    ("name", "failure", "survivor"),
+    [
+        ("status", "Failed", "Suspended"),
+        ("state", "F", "S"),
+        ("type", "f", "C"),
+        ("Comment", "Failure", "Run-out"),
+        ("Censoring", "exact", "Right"),
+        ("x", "broken", "not failed"),
+        ("censored", 0, 1),
+        ("Is Censored?", "no", "yes"),
+        ("censored", "F", "T"),
+        ("runout", "0.0", "1.0"),
+        ("RUN_OUT", "FALSE", "TRUE"),
+        ("failed", 1, 0),
+        ("failed", "T", "F"),
+        ("event", 1, 0),
+        ("not failed", 0, 1),
+        ("status (1=failed)", 1, 0),
+        ("status (1 = suspended)", 0, 1),
+        ("censored (0=yes)", 1, 0),
+    ],
+)
+def test_clear_statuses(lives, name, failure, survivor):
+    text = f"hours,{name}\n410,{failure}\n780,{failure}\n1600,{survivor}\n"
+    assert lives(text) == [410, 780, "1600+"]
+
+
+@pytest.mark.parametrize("name", ["status", "cens", "Censoring Indicator", "flag", "d"])
+def test_zeros_and_ones_under_a_vague_name_are_not_guessed(lives, name):
+    text = f"hours,{name}\n410,1\n1600,0\n"
+    with pytest.raises(InputError, match=r"ambiguous.*--failed"):
+        lives(text)
+    assert lives(text, failed=1) == [410, "1600+"]
+    assert lives(text, survived="1") == ["410+", 1600]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("410,1\n780,1\n1600,0\n", {"delimiter": "comma"}, "ambiguous.*--status"),
+        ("hours,status\n410,1\n780,1\n", {}, "ambiguous"),
+        ("hours,failed\n410,F\n780,F\n", {}, "ambiguous"),
+        ("hours,status\n410,F\n780,Q\n", {}, 'Row 3, column "status": "Q"'),
+        ("hours,failed\n410,1\n780,2\n", {}, 'Row 3, column "failed": "2"'),
+        ("hours,failures\n1,1\n2,2\n3,3\n4,4\n5,5\n6,7\n", {}, 'column "failures"'),
+        ("hours,failures,survivors\n100,12,30\n", {}, "one column"),
+        ("hours,status\n410,F\n780,\n", {}, "Row 3.*is empty.*--failed"),
+        ("hours,status\n410,F\n780,S\n", {"failed": "X"}, 'no value "x"'),
+        ("hours,status\n410,F\n780,S\n", {"failed": "F", "survived": "f"}, "both"),
+        ("hours,status\n410,A\n780,B\n", {"failed": "A", "survived": "C"}, "Row 3.*neither"),
+        ("hours,status,failed\n410,F,1\n780,S,1\n", {}, "In row 3.*--status"),
+        ("hours,status\n410,F\n780+,F\n", {}, "Row 3.*contradicts"),
+        ("hours,note\n410,\n780,run-out after a pause\n", {}, 'Column "note".*--status'),
+        ("hours\n410\n1600\n1600\n", {}, "--runout-at 1600.*--status none"),
+        ("hours,cycles\n410,5\n", {}, '"hours" or "cycles".*--time'),
+        ("hours\n410\n", {"time": "km"}, 'no column "km".*"hours"'),
+        ("hours,hours\n410,5\n", {"time": "hours"}, "columns 1 and 2"),
+        ("hours,weight\n410,5\n780,7\n", {}, "--count"),
+        ("410;F;3\n780;S;7\n", {}, "--time|--count"),
+        ("hours,count\n410,1.5\n", {}, "Row 2.*not a count"),
+        ("start,end\n100,410\n", {}, "--from and --to"),
+        ("from,to\n500,410\n", {}, "Row 2.*earlier"),
+        ("from,to,status\n100,410,S\n", {}, "Row 2.*survived"),
+    ],
+)
+def test_doubt_is_an_error_that_names_the_remedy(lives, text, options, message):
+    with pytest.raises(InputError, match=message):
+        lives(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("hours\n410\n1600\n1600\n", {"runout_at": 1600}, [410, "1600+", "1600+"]),
+        ("hours\n410\n1600\n1600\n", {"status": "none"}, [410, 1600, 1600]),
+        ("Hours,Qty,State\n410,1,F\n900,2,S\n", {}, [410, "900+", "900+"]),
+        ("No.,value\n1,410\n2,780\n", {}, [410, 780]),
+        ("1;410\n2;780\n3;1200\n", {}, [410, 780, 1200]),
+        ("serial,Cycle count,grade\n71,410,A\n93,780,C\n", {}, [410, 780]),
+        ("Life (h),Life2\n410,5\n", {"time": "life"}, [410]),
+        ("failures\n410\n780\n", {}, [410, 780]),
+        ("a,b\n410,5\n", {"time": 2}, [5]),
+        ("hours,mode\n410,wear\n780,crack\n", {"status": 2, "failed": "Wear"}, [410, "780+"]),
+        ("hours,status\n410,F\n780,\n", {"failed": "F"}, [410, "780+"]),
+        ("hours,status\n410,Left\n780,F\n", {}, [(0, 410), 780]),
+        ("hours\n<410\n780\n", {}, [(0, 410), 780]),
+        ("from,to\n,50\n50,90\n70,70\n90,\n90,inf\n", {}, [(0, 50), (50, 90), 70, "90+", "90+"]),
+        ("Lower (h),Upper (h),Status\n5,9,Interval\n9,9,Right\n", {}, [(5, 9), "9+"]),
+        ("hours_from,hours_to,count\n0,5,2\n", {}, [(0, 5), (0, 5)]),
+        ("start,end\n100,410\n", {"time_from": "start", "time_to": "end"}, [(100, 410)]),
+    ],
+)
+def test_lives(lives, text, options, expected):
+    assert lives(text, **options) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "expected"),
+    [
+        ("hours,comment\n410,\n1600,runout\n", "marks only survivors", [410, "1600+"]),
+        ("hours,runout\n410,\n1600,x\n", "marks only survivors", [410, "1600+"]),
+        ("hours,failed\n410,1\n500,\n900,0\n", "Dropped row 3", [410, "900+"]),
+        ("hours,status\n0,S\n410,F\n", "Dropped row 2", [410]),
+        ("hours\n10\n10\n10\n", "--runout-at 10", [10, 10, 10]),
+        ("hours,runout\n410,\n780,\n", "is empty", [410, 780]),
+    ],
+)
+def test_lives_with_a_warning(lives, text, warning, expected):
+    with pytest.warns(DataWarning, match=warning):
+        assert lives(text) == expected
+
+
+@pytest.mark.parametrize(
+    "header", ["Smax (ksi),R,N,runout", "Maximum stress [ksi],Stress ratio,Cycles,Run-out"]
+)
+def test_sn_columns(header):
+    tests = read_sn(file(f"{header}\n60,-1,52000,0\n45,0.1,1e7,1\n"))
+    assert tests.stress.tolist() == [60, 45]
+    assert tests.ratio.tolist() == [-1, 0.1]
+    assert tests.life.tolist() == [52000, 1e7]
+    assert tests.runout.tolist() == [False, True]
+    assert (tests.stress_unit, tests.life_unit) == ("ksi", "cycles")
+
+
+def test_sn_without_a_header_goes_by_scatter_or_asks():
+    tests = read_sn(file("52000 310\n900000 280\n>1e7 250\n"))
+    assert (tests.stress.tolist(), tests.ratio) == ([310, 280, 250], None)
+    with pytest.raises(InputError, match="--stress"):
+        read_sn(file("310;520\n280;600\n"))
+
+
+def test_sn_counts_repeat_specimens_but_a_test_frequency_does_not():
+    tests = read_sn(file("stress,cycles,frequency,count\n300,5e4,60,1\n250,>1e7,60,2\n"))
+    assert tests.runout.tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("stress,cycles\n-3,500\n", 'Row 2, column "stress"'),
+        ("stress,R,cycles\n300,1,500\n", 'Row 2, column "R"'),
+        ("stress,cycles\n300,<500\n", "Row 2.*upper bound"),
+        ("mean stress,stress amplitude,cycles\n1,2,3\n", "--stress"),
+        ("cycles\n500\n", "stress.*--stress"),
+    ],
+)
+def test_sn_refusals(text, message):
+    with pytest.raises(InputError, match=message):
+        read_sn(file(text))
+
+
+def test_regression_finds_the_life_and_refuses_runouts():
+    data = read_regression(file("specimen,strain,cycles\n1,0.01,170\n2,0.005,1000\n"))
+    assert (data.y_name, data.x_names, data.x.shape) == ("cycles", ("strain",), (2, 1))
+    with pytest.raises(InputError, match="--y"):
+        read_regression(file("a,b\n5,7\n6,9\n"))
+    with pytest.raises(InputError, match=r"Row 3.*did not fail"):
+        read_regression(file("strain,cycles,runout\n0.01,170,0\n0.005,1000,1\n"))
+    with pytest.raises(InputError, match=r'Row 2, column "x".*logarithm'):
+        read_regression(file("x,y\n0,7\n6,9\n"), positive=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "events", "trials"),
+    [
+        ("load,leak\n5,0\n7,1\n9,1\n", 2, 3),
+        ("load,result\n5,Pass\n7,FAIL\n9,pass\n", 1, 3),
+        ("result\npass\nfail\npass\n", 1, 3),
+        ("pass\nfail\npass\n", 1, 3),
+        ("leak\nno\nno\nyes\n", 1, 3),
+        ("load,tested,failures\n5,10,0\n7,12,3\n", 3, 22),
+        ("outcome,count\npass,28\nfail,2\n", 2, 30),
+    ],
+)
+def test_trials(text, events, trials):
+    data = read_trials(file(text))
+    assert (data.y.sum(), data.size.sum()) == (events, trials)
+
+
+def test_trials_refusals():
+    with pytest.raises(InputError, match=r'Row 6, column "leak": "maybe"'):
+        read_trials(file("load,leak\n5,0\n7,1\n8,1\n9,1\n9,maybe\n"))
+    with pytest.raises(InputError, match=r"Row 2.*exceeds"):
+        read_trials(file("tested,failures\n3,4\n"))
+
+
+def test_events_and_their_exposure():
+    data = read_events(file("year,hours,failures\n2021,8000,2\n2022,7000,0\n"))
+    assert (data.y.tolist(), data.size.tolist()) == ([2, 0], [8000, 7000])
+    with pytest.raises(InputError, match="--exposure"):
+        read_events(file("size,failures\n80,2\n70,0\n"))
+    with pytest.raises(InputError, match=r"Row 2.*exposure"):
+        read_events(file("hours,failures\n0,2\n"))
