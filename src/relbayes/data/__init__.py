@@ -1,5 +1,6 @@
 """The data sets of the course, and the reader of users' tables."""
 
+from relbayes.data.life import generator_fans, turbine_cracks
 from relbayes.data.reader.lives import LifeRecords, read_life
 from relbayes.data.reader.picker import Reading
 from relbayes.data.reader.sn import SNRecords, read_sn
@@ -10,6 +11,8 @@ __all__ = [
     "LifeRecords",
     "Reading",
     "SNRecords",
+    "generator_fans",
     "read_life",
     "read_sn",
+    "turbine_cracks",
 ]

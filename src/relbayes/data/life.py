@@ -1,0 +1,39 @@
+"""Two published sets of field lives, as the R package *survival* has them."""
+
+from relbayes.life import LifeData
+
+# fmt: off
+_FAN_FAILURES = (450, 1150, 1150, 1600, 2070, 2070, 2080, 3100, 3450, 4600, 6100, 8750)
+_FAN_SURVIVORS = (
+    460, 1560, 1660, 1850, 1850, 1850, 1850, 1850, 2030, 2030, 2030, 2200, 3000, 3000, 3000,
+    3000, 3200, 3750, 3750, 4150, 4150, 4150, 4150, 4300, 4300, 4300, 4300, 4850, 4850, 4850,
+    4850, 5000, 5000, 5000, 6100, 6100, 6100, 6300, 6450, 6450, 6700, 7450, 7800, 7800, 8100,
+    8100, 8200, 8500, 8500, 8500, 8750, 8750, 9400, 9900, 10100, 10100, 10100, 11500,
+)
+# fmt: on
+
+_INSPECTION_DAYS = (186, 606, 902, 1077, 1209, 1377, 1592, 1932)
+_NEWLY_CRACKED = (5, 16, 12, 18, 18, 2, 6, 17)
+_TURBINE_PARTS = 167
+
+
+def generator_fans() -> LifeData:
+    """Hours in service of 70 diesel generator fans, of which 12 failed.
+
+    From Nelson (1982), through Meeker and Escobar (1998).
+    """
+    return LifeData(_FAN_FAILURES, _FAN_SURVIVORS, time_unit="hours")
+
+
+def turbine_cracks() -> LifeData:
+    """Days to a crack in 167 turbine parts that were inspected eight times.
+
+    No time of cracking is known exactly, and 73 parts were still sound at the last inspection.
+    From Meeker and Escobar (1998).
+    """
+    return LifeData.from_bounds(
+        (0, *_INSPECTION_DAYS),
+        (*_INSPECTION_DAYS, float("inf")),
+        counts=(*_NEWLY_CRACKED, _TURBINE_PARTS - sum(_NEWLY_CRACKED)),
+        time_unit="days",
+    )
