@@ -1,5 +1,6 @@
 """The data sets of the course, and the reader of users' tables."""
 
+from relbayes.data.he import e739_specimens, turbine_disks
 from relbayes.data.life import generator_fans, turbine_cracks
 from relbayes.data.reader.lives import LifeRecords, read_life
 from relbayes.data.reader.picker import Reading
@@ -11,8 +12,10 @@ __all__ = [
     "LifeRecords",
     "Reading",
     "SNRecords",
+    "e739_specimens",
     "generator_fans",
     "read_life",
     "read_sn",
     "turbine_cracks",
+    "turbine_disks",
 ]

@@ -51,7 +51,7 @@ class LaplaceApproximation(Result):
     @property
     def distribution(self) -> Any:
         """The approximation as a SciPy multivariate normal distribution."""
-        upper = np.linalg.qr(self.factor.T, mode="r")
+        upper = np.linalg.qr(self.factor.T).R
         lower = upper.T * np.sign(np.diag(upper))
         return stats.multivariate_normal(self.mode, stats.Covariance.from_cholesky(lower))
 
