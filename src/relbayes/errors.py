@@ -15,7 +15,6 @@ __all__ = [
     "RelbayesError",
     "RelbayesWarning",
     "ReportError",
-    "ReportWarning",
 ]
 
 
@@ -73,7 +72,3 @@ class NotIdentifiedWarning(RelbayesWarning):
 
 class PriorSensitivityWarning(RelbayesWarning):
     """The prior or one of its bounds, not the data, drives the answer."""
-
-
-class ReportWarning(RelbayesWarning):
-    """Something in a notebook could not be shown as written."""

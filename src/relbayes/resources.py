@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.pa
 LECTURES = _ROOT / "lecture_notebooks"
 EXERCISES = _ROOT / "exercises"
 TEMPLATES = _ROOT / "templates"
+EXAMPLES = _ROOT / "examples"

@@ -5,6 +5,8 @@ from typing import Any
 import click
 
 from relbayes import __version__
+from relbayes.cli.build import build
+from relbayes.cli.lab import lab
 from relbayes.errors import InputError, RelbayesError
 
 
@@ -22,3 +24,7 @@ class _Group(click.Group):
 @click.version_option(__version__, prog_name="relbayes")
 def main() -> None:
     """Bayesian reliability from a handful of tests: a course and a report toolkit."""
+
+
+main.add_command(lab)
+main.add_command(build)

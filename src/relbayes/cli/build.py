@@ -1,0 +1,61 @@
+"""``relbayes build``."""
+
+from pathlib import Path
+
+import click
+
+from relbayes.cli.output import echo_warnings
+
+
+@click.command()
+@click.argument("notebooks", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("--to", default="html,pdf", show_default=True, help="Any of html,pdf,slides,book.")
+@click.option(
+    "--out",
+    default="reports",
+    show_default=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write to.",
+)
+@click.option("--no-code", is_flag=True, help="Show results without the code that made them.")
+@click.option(
+    "--timeout",
+    default=600,
+    show_default=True,
+    type=click.IntRange(min=1),
+    help="Seconds that one cell may run.",
+)
+@click.option(
+    "--workers", type=click.IntRange(min=1), help="Notebooks run at once.  [default: one a core]"
+)
+def build(
+    notebooks: tuple[Path, ...],
+    to: str,
+    out: Path,
+    no_code: bool,
+    timeout: int,
+    workers: int | None,
+) -> None:
+    """Run notebooks and write them as reports.
+
+    NOTEBOOKS are files or folders; without any, the whole course is built with its problem and
+    solution sheets. A notebook that fails keeps its earlier reports and does not stop the others.
+    """
+    from relbayes import reports
+
+    outcome = reports.build(
+        notebooks,
+        out=out,
+        to=to.lower().replace(",", " ").split(),
+        code=not no_code,
+        timeout=timeout,
+        workers=workers,
+        progress=True,
+    )
+    echo_warnings(outcome.problems)
+    if outcome.written:
+        click.echo(f"Wrote {len(outcome.written)} file(s). Start at {out / 'index.html'}")
+    for failure in outcome.failures:
+        click.echo(f"Error: {failure}", err=True)
+    if outcome.failures:
+        raise SystemExit(1)

@@ -1,0 +1,111 @@
+"""Reading a notebook and running it in this interpreter."""
+
+import copy
+import os
+import sys
+import tempfile
+import threading
+import warnings
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from nbformat.validator import normalize
+
+from relbayes.errors import InputError, ReportError
+
+TIMEOUT = 600
+"""Seconds that one cell may run."""
+
+_running: set[AsyncKernelManager] = set()
+_lock = threading.Lock()
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """The notebook in this file, in the present format."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Missing cell ids are mended below.
+            notebook = nbformat.convert(nbformat.reader.reads(path.read_bytes()), 4)
+            notebook = normalize(notebook)[1]
+            nbformat.validate(notebook, relax_add_props=True)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError) as error:
+        reason = str(error).splitlines()[0][:200]
+        raise InputError(f"{path} is not a readable Jupyter notebook: {reason}") from None
+    return notebook
+
+
+def execute(
+    notebook: NotebookNode, *, folder: Path, name: str = "notebook", timeout: int = TIMEOUT
+) -> NotebookNode:
+    """A copy of `notebook` with fresh outputs, run in `folder` by this Python interpreter.
+
+    Figures come out as they should in a report, and explorers without their controls.
+    A failure raises `ReportError` with the notebook's `name` and the cell, counted from 1.
+    """
+    language = notebook.metadata.get("kernelspec", {}).get("language", "python")
+    if str(language).lower() != "python":
+        raise ReportError(f"{name} is written in {language}; only Python notebooks can be run.")
+    notebook = copy.deepcopy(notebook)
+    current = [0]
+    with tempfile.TemporaryDirectory(prefix="relbayes-") as scratch:
+        manager = _kernel_manager(Path(scratch))
+        client = NotebookClient(
+            notebook,
+            km=manager,
+            timeout=timeout,
+            startup_timeout=180,
+            shutdown_kernel="immediate",
+            record_timing=False,
+            on_cell_start=lambda cell, cell_index: current.append(cell_index),
+        )
+        with _lock:
+            _running.add(manager)
+        try:
+            environment = os.environ | {"RELBAYES_EXPORT": "1"}
+            environment.pop("MPLBACKEND", None)  # It would keep pyplot's figures out of the report.
+            return client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
+        except CellExecutionError as error:
+            cause = f"{error.ename}: {error.evalue}"
+        except CellTimeoutError:
+            cause = f"It was still running after {timeout} s, the time limit for one cell."
+        except DeadKernelError:
+            cause = "Python stopped without an answer; it may have run out of memory."
+        except RuntimeError as error:
+            raise ReportError(f"{name}: Python could not be started ({error}).") from None
+        finally:
+            with _lock:
+                _running.discard(manager)
+    first_line = notebook.cells[current[-1]].source.strip().partition("\n")[0][:60]
+    raise ReportError(f"{name}, cell {current[-1] + 1} ({first_line}): {cause}")
+
+
+def stop_all() -> None:
+    """End every kernel that `execute` is waiting for, in any thread."""
+    with _lock:
+        for manager in _running:
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+
+
+class _ThisInterpreter(KernelSpecManager):
+    """Ignores installed kernels, any of which may be a Python that lacks relbayes."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        options = ["--InlineBackend.figure_formats=retina", "--HistoryManager.enabled=False"]
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
+        return KernelSpec(argv=argv, language="python", display_name="Python")
+
+
+def _kernel_manager(scratch: Path) -> AsyncKernelManager:
+    options: dict[str, Any] = {"connection_file": str(scratch / "kernel.json")}
+    # Kernels started together can race for a TCP port. A socket's path has a length limit.
+    if os.name == "posix" and len(os.fsencode(scratch)) < 90:
+        options |= {"transport": "ipc", "ip": str(scratch / "k")}
+    return AsyncKernelManager(kernel_spec_manager=_ThisInterpreter(), **options)

@@ -1,0 +1,162 @@
+"""The nbconvert exporters: ``jupyter nbconvert --to relbayes-html``, ``-pdf`` or ``-slides``."""
+
+import base64
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import nbformat
+from nbconvert.exporters import TemplateExporter
+from nbformat import NotebookNode
+from traitlets import default
+
+from relbayes import __version__
+from relbayes.core import checks
+from relbayes.reports.document import Document, Target, typeset
+from relbayes.reports.pdf import compile_pdf, marked, typst_string
+from relbayes.reports.slides import arrange
+from relbayes.resources import TEMPLATES
+
+
+@dataclass(frozen=True)
+class Report:
+    """A finished file's content, and what in the notebook could not be shown as written."""
+
+    content: bytes
+    problems: tuple[str, ...]
+
+
+class _ReportExporter(TemplateExporter):
+    _template: ClassVar[str]
+    _target: ClassVar[Target]
+
+    @default("template_name")
+    def _template_name_default(self) -> str:
+        return self._template
+
+    @default("template_file")
+    def _template_file_default(self) -> str:
+        return "index.html.j2" if self._target == "html" else "index.typ.j2"
+
+    @default("template_paths")
+    def _template_paths(self, prune: bool = True, root_dirs: Any = None) -> list[str]:
+        folders = [TEMPLATES / self._template, TEMPLATES / "common"]
+        return [*self.extra_template_paths, *map(str, folders)]
+
+    def _get_conf(self) -> dict[str, Any]:
+        return {}  # nbconvert would look for conf.json in every template of the same name.
+
+    def default_filters(self) -> Iterator[tuple[str, Any]]:
+        yield from super().default_filters()
+        yield from {
+            "typeset": self._typeset,
+            "slides": arrange,
+            "marked": marked,
+            "typst_string": typst_string,
+            "base64_file": lambda name: base64.b64encode((TEMPLATES / name).read_bytes()).decode(),
+        }.items()
+
+    def from_notebook_node(
+        self, nb: NotebookNode, resources: Any = None, **kw: Any
+    ) -> tuple[Any, dict[str, Any]]:
+        resources = dict(resources or {}) | {"documents": [], "version": __version__}
+        source, resources = super().from_notebook_node(nb, resources, **kw)
+        documents: list[Document] = resources.pop("documents")
+        content = source if self._target == "html" else compile_pdf(source, documents)
+        resources["problems"] = [problem for item in documents for problem in item.problems]
+        if not resources.get("quiet"):
+            for problem in resources["problems"]:
+                self.log.warning("%s", problem)
+        return content, resources
+
+    def _typeset(
+        self, nb: NotebookNode, resources: Any, path: Path | None = None, label: str = "top"
+    ) -> Document:
+        about = resources["metadata"]
+        document = typeset(
+            nb,
+            self._target,
+            path=path or Path(about.get("path") or ".", f"{about['name']}.ipynb"),
+            code=not self.exclude_input,
+            links=resources.get("links", {}),
+            label=label,
+        )
+        resources["documents"].append(document)
+        return document
+
+
+class HTMLReportExporter(_ReportExporter):
+    """One HTML file that makes no network request and runs no script."""
+
+    _template, _target = "html", "html"
+    export_from_notebook = "relbayes HTML"
+    output_mimetype = "text/html"
+
+    @default("file_extension")
+    def _file_extension_default(self) -> str:
+        return ".html"
+
+
+class PDFReportExporter(_ReportExporter):
+    """A4 lecture notes, typeset by Typst."""
+
+    _template, _target = "pdf", "typst"
+    export_from_notebook = "relbayes PDF"
+    output_mimetype = "application/pdf"
+
+    @default("file_extension")
+    def _file_extension_default(self) -> str:
+        return ".pdf"
+
+
+class SlidesExporter(PDFReportExporter):
+    """A 16:9 PDF deck that follows the cells' slide types."""
+
+    _template = "slides"
+    export_from_notebook = "relbayes slides"
+
+    def from_notebook_node(
+        self, nb: NotebookNode, resources: Any = None, **kw: Any
+    ) -> tuple[Any, dict[str, Any]]:
+        content, resources = super().from_notebook_node(nb, resources, **kw)
+        return content, resources | {"output_extension": ".slides.pdf"}
+
+
+class _BookExporter(PDFReportExporter):
+    _template = "book"
+
+
+_EXPORTERS = {"html": HTMLReportExporter, "pdf": PDFReportExporter, "slides": SlidesExporter}
+
+
+def export(
+    notebook: NotebookNode, to: str, *, path: Path, code: bool = True, **resources: Any
+) -> Report:
+    """An executed notebook as ``"html"``, ``"pdf"`` or ``"slides"``.
+
+    `path` is where the notebook is or would be kept: images are looked for beside it, and
+    messages use its name. Further keywords reach the template as nbconvert resources.
+    """
+    exporter = _EXPORTERS[checks.choice(to, "to", _EXPORTERS)](exclude_input=not code)
+    about = {"name": path.stem, "path": str(path.parent)}
+    return _run(exporter, notebook, resources | {"metadata": about})
+
+
+def export_book(
+    chapters: Mapping[Path, NotebookNode], *, title: Sequence[str], code: bool = True
+) -> Report:
+    """Executed notebooks as one PDF with contents. `title` is the title and a subtitle."""
+    labels = {path: f"chapter{number}" for number, path in enumerate(chapters, 1)}
+    resources = {
+        "title": title,
+        "chapters": [(notebook, path, labels[path]) for path, notebook in chapters.items()],
+        "links": {path: f"#{label}" for path, label in labels.items()},
+    }
+    return _run(_BookExporter(exclude_input=not code), nbformat.v4.new_notebook(), resources)
+
+
+def _run(exporter: _ReportExporter, notebook: NotebookNode, resources: dict[str, Any]) -> Report:
+    content, resources = exporter.from_notebook_node(notebook, resources | {"quiet": True})
+    encoded = content.encode(errors="replace") if isinstance(content, str) else content
+    return Report(encoded, tuple(resources["problems"]))
