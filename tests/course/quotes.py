@@ -23,7 +23,7 @@ LEVELS = {"0%", "1%", "2.5%", "5%", "10%", "50%", "90%", "95%", "97.5%", "99%", 
 NOT_FIGURES = re.compile(
     r"`[^`]*`|\]\([^)]*\)|https?://\S+|\b(?:1[6-9]|20)\d\d\b(?![.,]\d)"
     r"|(?:eqs?\.|equations?|sections?|tables?|figures?|problems?|exercises?)\s*\(?[\d.]+\)?"
-    r"(?:\s*(?:,|and|to|–)\s*\(?[\d.]+\)?)*|\b[A-Za-z]+\d[\w-]*",
+    r"(?:\s*(?:,|and|to|–)\s*\(?[\d.]+\)?)*|(?<!\\)\b[A-Za-z]+\d[\w-]*",
     re.IGNORECASE,
 )
 RESULTS = "application/vnd.quotes+json"
