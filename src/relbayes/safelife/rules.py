@@ -4,6 +4,7 @@ Every rule has the form ln(safe life) = mean of ln(life) − k × scatter. The t
 below is μ − zσ, the log life by which a given small share of parts has failed.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
@@ -28,6 +29,8 @@ Method = Literal["scatter_factor", "plug_in", "credible", "tolerance"]
 
 THREE_SIGMA = float(special.ndtr(-3))
 """The share of parts that fail before exp(μ − 3σ): 1 in 741, usually quoted as 1 in 750."""
+
+_noncentral_t_ppf = functools.lru_cache(maxsize=1024)(special.nctdtrit)  # Planning asks often.
 
 
 @dataclass(frozen=True, init=False)
@@ -90,7 +93,7 @@ class SafeLifeRule:
             return math.exp(self._log_life(Sample.of(lives)))
         flat = checks.vector(np.ravel(lives), "lives", above_zero=True, min_size=1)
         logs = np.log(flat).reshape(np.shape(lives))
-        tests = logs.shape[1]
+        tests = len(logs[0])
         squares = tests * logs.var(axis=1)
         if self.sigma is None:
             Sample.of(np.asarray(lives)[np.argmin(squares)]).scatter(self.prior)
@@ -104,7 +107,7 @@ class SafeLifeRule:
             return float(special.ndtri(self.confidence)) / root + self._sigmas
         dof = posterior_dof(tests, self.prior)
         if self.method != "plug_in":
-            factor = special.nctdtrit(dof, self._sigmas * root, self.confidence) / root
+            factor = _noncentral_t_ppf(dof, self._sigmas * root, self.confidence) / root
         elif dof > 1:
             factor = special.stdtrit(dof, self.confidence) / root
             factor += self._sigmas * Scatter(dof, 1.0).mean()
