@@ -1,0 +1,81 @@
+"""A probability's distribution rebuilt from its moments, beside the exact one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from relbayes.betalike.entropy import MaxEntDensity, maxent
+from relbayes.betalike.moments import Moments
+from relbayes.betalike.probability import ProbabilityDistribution
+from relbayes.core import Result, format_number
+from relbayes.core.distribution import describe
+from relbayes.errors import InputError
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Approximation(Result):
+    """The exact distribution of θ, and what a few of its moments make of it."""
+
+    exact: ProbabilityDistribution
+    moments: Moments
+    maxent: MaxEntDensity
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def error(self) -> float:
+        """The largest difference between the exact and the MaxEnt distribution function."""
+        x = np.append(
+            self.maxent.ppf(np.linspace(0, 1, 501)), self.exact.ppf(np.linspace(0, 1, 501))
+        )
+        x = np.clip(x, np.finfo(float).tiny, np.nextafter(1, 0))
+        return float(np.abs(self.exact.cdf(x) - self.maxent.cdf(x)).max())
+
+    @property
+    def impossible(self) -> float:
+        """The probability that the MaxEnt density gives to values θ cannot take."""
+        return float(self.maxent.sf(self.exact.support()[1]))
+
+    def summary(self) -> pd.DataFrame:
+        """A row each for the exact distribution, MaxEnt and the skewness-corrected quantiles."""
+        rows = {"exact": describe(self.exact), "MaxEnt": describe(self.maxent)}
+        if self.moments.order >= 3:
+            quantiles = self.moments._quantile(special.ndtri([0.05, 0.5, 0.95]))
+            values = [self.moments.mean, self.moments.sd, *quantiles]
+            rows["skewness-corrected"] = dict(zip(rows["exact"], values, strict=True))
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def _caption(self) -> str:
+        return f"Probability of {self.exact.event}"
+
+    def _notes(self) -> list[str]:
+        notes = [
+            f"The MaxEnt distribution function is out by up to {format_number(self.error, 2)}."
+        ]
+        if self.impossible > 0:
+            notes.append(
+                f"It gives probability {format_number(self.impossible, 2)} to values above "
+                f"{format_number(self.exact.support()[1])}, which are impossible."
+            )
+        return [*notes, *self.notes]
+
+
+def approximate(
+    exact: ProbabilityDistribution, *, order: int = 4, support: tuple[float, float] = (0.0, 1.0)
+) -> Approximation:
+    """Rebuild a probability's distribution from `order` moments, and measure the error.
+
+    >>> from relbayes.betalike import poisson_posterior
+    >>> one = poisson_posterior(4, exposure=10, guess=2).exactly(1, period=3)
+    >>> round(approximate(one).impossible, 2)
+    0.17
+    """
+    if not isinstance(exact, ProbabilityDistribution):
+        raise InputError(
+            "approximate needs the distribution of a probability, such as posterior.exactly(...) "
+            f"returns, not {type(exact).__name__}. For other moments, call maxent."
+        )
+    moments = exact.moments(order)
+    return Approximation(exact, moments, maxent(moments, support=support))

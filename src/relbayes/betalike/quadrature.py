@@ -1,0 +1,39 @@
+"""Quadrature rules, and arithmetic on logarithms of probabilities."""
+
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import special
+
+from relbayes.core.types import FloatArray
+
+UNDERFLOW = 750.0
+"""The exponential of minus this is zero in floating point."""
+
+
+def gauss(edges: FloatArray, points: int) -> tuple[FloatArray, FloatArray]:
+    """Nodes and weights of a Gauss–Legendre rule on each panel between sorted edges."""
+    nodes, weights = special.roots_legendre(points)
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
+
+
+def lobatto(points: int) -> tuple[FloatArray, FloatArray]:
+    """The Gauss–Lobatto rule on (0, 1). It includes the ends, so it sees a cliff beside one."""
+    last = legendre.Legendre.basis(points - 1)
+    nodes = np.concatenate([[-1.0], last.deriv().roots(), [1.0]])
+    return (nodes + 1) / 2, 1 / (points * (points - 1) * last(nodes) ** 2)
+
+
+def log1mexp(x: Any) -> Any:
+    """ln(1 − eˣ) for x ≤ 0."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(x > -np.log(2), np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+def log_sum(terms: FloatArray, axis: int = -1) -> FloatArray:
+    """ln Σ exp(terms), without the overhead of SciPy's more general function."""
+    top = np.nan_to_num(terms.max(axis, keepdims=True), neginf=0.0)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(terms - top).sum(axis)) + top.squeeze(axis)
