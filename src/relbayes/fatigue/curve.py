@@ -1,0 +1,218 @@
+"""An S-N model with values for its parameters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from relbayes.core import Result, checks
+from relbayes.core.types import FloatArray, Seed
+from relbayes.errors import InputError, NotIdentifiedError
+from relbayes.fatigue import quantiles
+from relbayes.fatigue.families import FAMILIES, Kind
+from relbayes.fatigue.model import (
+    LN10,
+    Parameters,
+    SNModel,
+    life_location,
+    life_scale,
+    log_probability,
+)
+from relbayes.fatigue.specimens import SNData, equivalent_stress
+
+
+class _Values(Mapping[str, float]):
+    """Parameter values by name, which cannot be changed."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Any:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+@dataclass(frozen=True, repr=False, eq=False, init=False)
+class SNCurve(Result):
+    """The distribution of life at every stress.
+
+    In each method `stress` is the maximum stress of a cycle with the given `ratio`. Without
+    a ratio it is the equivalent stress, which is the same as a ratio of 0. A curve without q
+    holds only at the ratio tested, `tested_ratio`. Arguments broadcast.
+
+    >>> curve = SNCurve("Ia", {"A1": 9, "A2": -2, "A3": 30, "tau": 0.2})
+    >>> curve.life_quantile([130, 40, 25]).round()
+    array([  100000., 10000000.,       inf])
+    """
+
+    model: SNModel
+    parameters: Mapping[str, float]
+    tested_ratio: float | None
+
+    def __init__(
+        self,
+        model: str | SNModel,
+        parameters: Mapping[str, float],
+        *,
+        tested_ratio: float | None = None,
+    ) -> None:
+        model = SNModel.named(model)
+        names = model.parameter_names(with_q="q" in parameters)
+        if set(parameters) != set(names):
+            raise InputError(
+                f"Model {model.name} has the parameters {', '.join(model.parameter_names())} "
+                f"(q may be left out), not {', '.join(map(str, parameters))}."
+            )
+        rules = {"A3": checks.non_negative, "tau": checks.positive, "sigma_f": checks.positive}
+        values = {name: rules.get(name, checks.finite)(parameters[name], name) for name in names}
+        if values["A2"] >= 0:
+            raise InputError(f"A2 must be negative, not {values['A2']:g}: life falls with stress.")
+        object.__setattr__(self, "model", model)
+        object.__setattr__(self, "parameters", _Values(values))
+        object.__setattr__(self, "tested_ratio", tested_ratio)
+
+    def pdf(self, cycles: ArrayLike, stress: ArrayLike, *, ratio: ArrayLike | None = None) -> Any:
+        """The density of the life. Multiply by ``cycles * ln(10)`` for that of its log10."""
+        return self._probability("pdf", cycles, stress, ratio) / (LN10 * np.asarray(cycles))
+
+    def cdf(self, cycles: ArrayLike, stress: ArrayLike, *, ratio: ArrayLike | None = None) -> Any:
+        """The probability of failure by this many cycles."""
+        return self._probability("cdf", cycles, stress, ratio)
+
+    def sf(self, cycles: ArrayLike, stress: ArrayLike, *, ratio: ArrayLike | None = None) -> Any:
+        """The probability of lasting beyond this many cycles."""
+        return self._probability("sf", cycles, stress, ratio)
+
+    def ever_fails(self, stress: ArrayLike, *, ratio: ArrayLike | None = None) -> Any:
+        """The probability that a specimen's fatigue limit is below this stress."""
+        return quantiles.ever_fails(self.model, self.parameters, self._x(stress, ratio))[()]
+
+    def life_quantile(
+        self, stress: ArrayLike, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
+    ) -> Any:
+        """The life by which this share of specimens has failed: infinite if fewer ever do."""
+        x, share = self._x(stress, ratio), probabilities(probability)
+        return power_of_ten(
+            quantiles.log_life_quantile(
+                self.model, self.parameters, x, share, pooled=False, rough=False
+            )
+        )
+
+    def strength_quantile(
+        self, cycles: ArrayLike, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
+    ) -> Any:
+        """The stress at which this share of specimens has failed by this many cycles."""
+        u, share = log_of(cycles, "cycles"), probabilities(probability)
+        shift = ratio_shift(self.parameters, ratio, self.tested_ratio)
+        x = quantiles.log_strength_quantile(
+            self.model, self.parameters, u, share, pooled=False, rough=False
+        )
+        return power_of_ten(x - shift)
+
+    def limit_quantile(
+        self, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
+    ) -> Any:
+        """The stress that this share of specimens have their fatigue limit below."""
+        limit = quantiles.limit_quantile(self.model, self.parameters, probabilities(probability))
+        return (limit / 10 ** ratio_shift(self.parameters, ratio, self.tested_ratio))[()]
+
+    def limit_distribution(self) -> Any:
+        """A random fatigue limit, as equivalent stress: a SciPy lognormal or Weibull."""
+        if not self.model.random_limit:
+            raise InputError(f"In Model {self.model.name} every specimen has the one limit A3.")
+        spread, scale = LN10 * self.parameters["sigma_f"], 10 ** self.parameters["mu_f"]
+        if self.model.limit == "normal":
+            return stats.lognorm(spread, scale=scale)
+        return stats.weibull_min(1 / spread, scale=scale)
+
+    def simulate(
+        self,
+        stress: ArrayLike,
+        *,
+        runout_at: float,
+        ratio: ArrayLike | None = None,
+        rng: Seed = None,
+    ) -> SNData:
+        """Test one new specimen at each stress, stopping at `runout_at` cycles."""
+        stop = checks.positive(runout_at, "runout_at")
+        plan = SNData(stress, np.ones(np.size(stress)), ratio=ratio)
+        x, p = self._x(plan.stress, plan.ratio), self.parameters
+        for_limit, for_life = np.random.default_rng(rng).random((2, x.size))
+        location = life_location(p, x, quantiles.limit_quantile(self.model, p, for_limit))
+        life = power_of_ten(location + life_scale(p, x) * FAMILIES[self.model.life].ppf(for_life))
+        return SNData(plan.stress, np.minimum(life, stop), runout=life > stop, ratio=plan.ratio)
+
+    def summary(self) -> pd.DataFrame:
+        """The parameters, in one row."""
+        return pd.DataFrame([dict(self.parameters)])
+
+    def _caption(self) -> str:
+        return f"Model {self.model.name}: {self.model.description}"
+
+    def _x(self, stress: ArrayLike, ratio: ArrayLike | None) -> Any:
+        return log_of(stress, "stress") + ratio_shift(self.parameters, ratio, self.tested_ratio)
+
+    def _probability(
+        self, kind: Kind, cycles: ArrayLike, stress: ArrayLike, ratio: ArrayLike | None
+    ) -> Any:
+        x, u = self._x(stress, ratio), log_of(cycles, "cycles")
+        return np.exp(log_probability(kind, self.model, self.parameters, x, u))[()]
+
+
+def fitted_curve(data: SNData, model: SNModel, names: Sequence[str], values: FloatArray) -> SNCurve:
+    """The curve with these values, knowing the one ratio that it may be limited to."""
+    return SNCurve(model, dict(zip(names, values, strict=True)), tested_ratio=only_ratio(data))
+
+
+def only_ratio(data: SNData) -> float | None:
+    """The cycle ratio that all the tests share, if it is known."""
+    return None if data.ratio is None or data.several_ratios else float(data.ratio[0])
+
+
+def ratio_shift(p: Parameters, ratio: ArrayLike | None, tested: float | None) -> Any:
+    """What to add to log10 of the maximum stress to get log10 of the equivalent stress."""
+    if ratio is None:
+        return np.float64(0)
+    if "q" in p:
+        return np.log10(equivalent_stress(1, _numbers(ratio, "ratio"), p["q"]))
+    if tested is None or not np.allclose(_numbers(ratio, "ratio"), tested):
+        raise NotIdentifiedError(
+            "This curve comes from tests at one cycle ratio, and says nothing about another. "
+            "Leave out the ratio, or fit tests at several ratios."
+        )
+    return np.zeros(np.shape(ratio))
+
+
+def log_of(values: ArrayLike, name: str) -> Any:
+    """log10 of stresses or lives of any shape, which must be finite and above zero."""
+    return np.log10(_numbers(values, name, above_zero=True))
+
+
+def probabilities(values: ArrayLike) -> FloatArray:
+    """Probabilities of any shape, strictly between 0 and 1."""
+    array = _numbers(values, "probability")
+    for value in array[(array <= 0) | (array >= 1)]:
+        checks.probability(value, "probability")
+    return array
+
+
+def power_of_ten(exponent: Any) -> Any:
+    """10 to this power, which may be infinite."""
+    with np.errstate(over="ignore"):
+        return (10.0 ** np.asarray(exponent))[()]
+
+
+def _numbers(values: ArrayLike, name: str, *, above_zero: bool = False) -> FloatArray:
+    return checks.vector(np.ravel(values), name, above_zero=above_zero).reshape(np.shape(values))

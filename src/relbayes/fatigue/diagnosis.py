@@ -1,0 +1,71 @@
+"""What a set of tests cannot tell, and what an estimate on an edge means."""
+
+import numpy as np
+
+from relbayes.core import format_number
+from relbayes.errors import NoMaximumError, NotIdentifiedError
+from relbayes.fatigue.curve import SNCurve
+from relbayes.fatigue.specimens import SNData
+
+_NEAR = 1.5  # A run-out tells about the limit if its stress is within this factor of it.
+
+ONE_RATIO = (
+    "All tests have one cycle ratio, so q is not identified. It is left out, and the curve is "
+    "in maximum stress at that ratio."
+)
+
+_NO_LIMIT = "the fatigue limit is zero: the data show no sign of one, and a straight line fits"
+_NO_SCATTER = "the scatter of life is zero: the random limit alone explains all the scatter"
+EDGES = {
+    ("A3", -1): _NO_LIMIT,
+    ("mu_f", -1): _NO_LIMIT,
+    ("A3", 1): "the fatigue limit equals the lowest stress at which a specimen failed",
+    ("sigma_f", -1): "sigma_f is zero: a fixed limit fits as well as a random one",
+    ("tau", -1): _NO_SCATTER,
+    ("B1", -1): _NO_SCATTER,
+}
+"""What it means for a coordinate to end on its lower (−1) or upper (1) edge."""
+
+
+def levels(data: SNData) -> int:
+    """The number of different combinations of stress and ratio among the failures."""
+    tests = np.column_stack([data.stress, data._ratios])
+    return len(np.unique(tests[~data.runout], axis=0))
+
+
+def design_fault(data: SNData) -> str | None:
+    """Why these tests cannot fix the shape of the curve, if they cannot."""
+    needed = 4 if data.several_ratios else 3
+    if levels(data) < needed:
+        return (
+            f"The failures are at {levels(data)} stress level(s), and the curve needs {needed} "
+            f"to tell its {needed} parameters apart."
+        )
+    if data.several_ratios and np.ptp(data._ratios[~data.runout]) == 0:
+        return "All the failures are at one cycle ratio, so q is not identified."
+    return None
+
+
+def require_identified(data: SNData, parameters: int) -> None:
+    """Refuse a design whose likelihood has no single highest point."""
+    remedy = "A Bayesian fit with your own priors still gives an answer."
+    if not data.failures:
+        raise NoMaximumError(f"No specimen failed, so the likelihood has no maximum. {remedy}")
+    if fault := design_fault(data):
+        raise NotIdentifiedError(f"{fault} Test at further levels. {remedy}")
+    if data.failures <= parameters:
+        raise NotIdentifiedError(
+            f"{data.failures} failures are too few for {parameters} parameters. {remedy}"
+        )
+
+
+def limit_fault(data: SNData, curve: SNCurve) -> str | None:
+    """Why the fatigue limit is an extrapolation, if it is."""
+    stress = data.equivalent_stress(curve.parameters.get("q"))
+    limit = float(curve.limit_quantile())
+    if np.any(stress[data.runout] <= _NEAR * limit):
+        return None
+    return (
+        f"no run-out lies near the fatigue limit ({format_number(limit, plain=True)}), which "
+        "is therefore extrapolated from the bend of the curve. Do not design to it"
+    )

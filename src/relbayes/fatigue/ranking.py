@@ -1,0 +1,95 @@
+"""Several models fitted by maximum likelihood, and ranked by information criteria."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import pandas as pd
+
+from relbayes.core import Result
+from relbayes.errors import ConvergenceWarning, InputError, RelbayesError
+from relbayes.fatigue.maximum_likelihood import SNFit, fit_ml
+from relbayes.fatigue.model import PAPER_MODELS, SNModel
+from relbayes.fatigue.specimens import SNData, check_data
+from relbayes.inference.parallel import parallel_map
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MLComparison(Result):
+    """Maximum-likelihood fits of several models to the same tests."""
+
+    fits: Mapping[str, SNFit]
+    failed: Mapping[str, str]
+    """Why each model that has no fit has none."""
+
+    @property
+    def best(self) -> SNFit:
+        """The fit with the lowest AICc, or AIC where those tie."""
+        return min(self.fits.values(), key=lambda fit: (fit.aicc, fit.aic))
+
+    def summary(self) -> pd.DataFrame:
+        """The log-likelihood and three criteria of each model."""
+        rows = {
+            name: (len(fit.parameters), fit.loglik, fit.aic, fit.bic, fit.aicc)
+            for name, fit in self.fits.items()
+        }
+        columns = ["parameters", "log-likelihood", "AIC", "BIC", "AICc"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
+
+    def _caption(self) -> str:
+        return "Maximum-likelihood fits. A lower criterion is better"
+
+    def _notes(self) -> Sequence[str]:
+        edges = ", ".join(name for name, fit in self.fits.items() if fit.on_boundary)
+        return [f"Maximum on a boundary: {edges}."] * bool(edges) + failure_notes(self.failed)
+
+
+def compare_ml(
+    data: SNData, models: Iterable[str | SNModel] = PAPER_MODELS, *, workers: int | None = None
+) -> MLComparison:
+    """Fit each model. One that fails is reported with a warning, and does not stop the rest."""
+    check_data(data)
+    names = model_names(models)
+    outcomes = parallel_map(
+        lambda name, _: attempt(lambda: fit_ml(data, name)),
+        names,
+        description="Fitting models",
+        workers=workers,
+    )
+    return MLComparison(*separate(dict(zip(names, outcomes, strict=True))))
+
+
+def model_names(models: Iterable[str | SNModel]) -> list[str]:
+    """The distinct names of one or more models."""
+    listed = [models] if isinstance(models, str | SNModel) else list(models)
+    if not listed:
+        raise InputError("Name at least one model, such as 'Ia'.")
+    return list(dict.fromkeys(SNModel.named(model).name for model in listed))
+
+
+def attempt(work: Callable[[], T]) -> T | RelbayesError:
+    """The answer, or the error that says why there is none."""
+    try:
+        return work()
+    except RelbayesError as error:
+        return error
+
+
+def separate(outcomes: Mapping[str, T | RelbayesError]) -> tuple[dict[str, T], dict[str, str]]:
+    """The answers, and the reasons for the failures. If all failed, raise the first error."""
+    answers = {name: one for name, one in outcomes.items() if not isinstance(one, RelbayesError)}
+    errors = {name: one for name, one in outcomes.items() if isinstance(one, RelbayesError)}
+    if not answers:
+        raise next(iter(errors.values()))
+    failed = {name: str(error) for name, error in errors.items()}
+    for note in failure_notes(failed):
+        warnings.warn(note, ConvergenceWarning, stacklevel=3)
+    return answers, failed
+
+
+def failure_notes(failed: Mapping[str, str]) -> list[str]:
+    """A sentence for each model left out of a comparison."""
+    return [f"Model {name} is left out. {reason}" for name, reason in failed.items()]
