@@ -6,6 +6,7 @@ import click
 
 from relbayes import __version__
 from relbayes.cli.build import build
+from relbayes.cli.derive import derive
 from relbayes.cli.lab import lab
 from relbayes.errors import InputError, RelbayesError
 
@@ -28,3 +29,4 @@ def main() -> None:
 
 main.add_command(lab)
 main.add_command(build)
+main.add_command(derive)

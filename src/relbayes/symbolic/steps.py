@@ -10,6 +10,7 @@ import sympy as sp
 
 from relbayes.core import Result, checks
 from relbayes.errors import InputError
+from relbayes.symbolic.compiled import compile_carefully
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Derivation(Result):
             raise InputError(" ".join([f"{self.title}: there is no formula.", *self.notes]))
         is_matrix = isinstance(self.expression, sp.MatrixBase)
         shape = self.expression.shape if is_matrix else ()
-        entries = compile_expressions(
+        entries = compile_carefully(
             self.arguments, list(self.expression) if is_matrix else [self.expression]
         )
 
@@ -116,20 +117,6 @@ class Excerpt:
 
     def _repr_markdown_(self) -> str:
         return self.markdown
-
-
-def compile_expressions(symbols: Sequence[Any], expressions: Sequence[Any]) -> Callable[..., Any]:
-    """A NumPy function that stacks the values of `expressions` along a new first axis."""
-    # Fresh names keep a user's own, such as lambda or gamma, out of the generated code.
-    fresh = {symbol: sp.Symbol(f"_{i}", **symbol.assumptions0) for i, symbol in enumerate(symbols)}
-    renamed = [sp.sympify(item, strict=True).xreplace(fresh) for item in expressions]
-    raw = sp.lambdify(list(fresh.values()), renamed, ["scipy", "numpy"], docstring_limit=0)
-
-    def function(*values: Any) -> Any:
-        arrays = [np.asarray(value, dtype=float) for value in values]
-        return np.array(np.broadcast_arrays(*raw(*arrays), *arrays)[: len(renamed)], dtype=float)
-
-    return function
 
 
 def _numbered(steps: Sequence[Step], start: int) -> str:

@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dict
 _PAGE = 72
 """Characters of two-dimensional text that fill a line of an A4 page."""
 
-_SPELLINGS = {"lam": r"\lambda", "sigma2": r"\sigma^{2}"}
+_SPELLINGS = {"lam": r"\lambda", "sigma_sq": r"\sigma^{2}"}
 
 
 class _Printer(LatexPrinter):
@@ -29,8 +29,8 @@ class _Printer(LatexPrinter):
         return f"{stem}_{{{below}}}" if below else stem
 
     def _print_Pow(self, expr: Any) -> str:
-        if expr.base.is_Symbol and expr.base.name == "sigma2":
-            return self._print(sp.Symbol("sigma", positive=True) ** (2 * expr.exp))
+        if expr.base.is_Symbol and expr.base.name == "sigma_sq":
+            return self._print(sp.Symbol("sigma", positive=True) ** sp.expand(2 * expr.exp))
         return super()._print_Pow(expr)
 
     def _print_polygamma(self, expr: Any, exp: str | None = None) -> str:
@@ -39,8 +39,20 @@ class _Printer(LatexPrinter):
         text = rf"\psi{mark}\left({self._print(argument)}\right)"
         return text if exp is None else f"{text}^{{{exp}}}"
 
-    def _print_EulerGamma(self, expr: Any) -> str:
-        return r"\gamma_{\mathrm{E}}"
+    def _print(self, expr: Any, **options: Any) -> str:
+        if expr is sp.EulerGamma:  # A parameter may be called gamma too.
+            return r"\gamma_{\mathrm{E}}"
+        return super()._print(expr, **options)
+
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+        return _terms(expr)
+
+    def _print_Mul(self, expr: Any) -> str:
+        if {sp.sqrt(2), 1 / sp.sqrt(sp.pi)} <= set(expr.args) and expr.args[0].as_numer_denom()[
+            1
+        ].is_even:
+            return self._print(expr * sp.sqrt(2 * sp.pi) / sp.Symbol(r"\sqrt{2\pi}"))
+        return super()._print_Mul(expr)
 
     def _print_ExpBase(self, expr: Any, exp: str | None = None) -> str:
         if _width(expr.args[0]) < 9 and not sp.denom(expr.args[0]).free_symbols:
@@ -87,6 +99,11 @@ def matrix_equations(name: str, matrix: Any, labels: Any) -> list[str]:
     ]
 
 
+def _terms(total: Any) -> list[Any]:
+    """The terms of a sum, added ones first: x - μ and not -μ + x."""
+    return sorted(total.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
+
 def _width(part: Any) -> int:
     if isinstance(part, str):
         return len(part) // 3
@@ -100,7 +117,7 @@ def _lines(part: Any, room: int) -> list[str]:
     if part.is_Add:
         pieces = [
             (" - ", -term) if term.could_extract_minus_sign() else (" + ", term)
-            for term in part.as_ordered_terms()
+            for term in _terms(part)
         ]
     elif part.is_Mul:
         pieces = [(r" \times ", factor) for factor in part.as_ordered_factors()]

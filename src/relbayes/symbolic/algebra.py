@@ -1,0 +1,103 @@
+"""Small pieces of algebra that know the ranges of the symbols."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.polys.fields import sfield
+
+Ranges = Mapping[sp.Symbol, tuple[Any, Any]]
+
+
+def ranged_symbol(name: str, low: Any, high: Any) -> sp.Symbol:
+    """A symbol that carries as much of its range as SymPy can use."""
+    if low.is_nonnegative:
+        return sp.Symbol(name, positive=True)
+    return sp.Symbol(name, negative=True) if high.is_nonpositive else sp.Symbol(name, real=True)
+
+
+def sign_of(expression: Any, ranges: Ranges) -> int:
+    """1 or -1 where `expression` provably keeps that sign inside the ranges, otherwise 0."""
+    onto = {}
+    for symbol in expression.free_symbols & ranges.keys():
+        low, high = ranges[symbol]
+        t = sp.Dummy(positive=True)
+        if low.is_finite:
+            onto[symbol] = (low + high * t) / (1 + t) if high.is_finite else low + t
+        elif high.is_finite:
+            onto[symbol] = high - t
+    moved = expression.xreplace(onto)
+    moved = moved.xreplace(
+        {e: 1 + sp.Dummy(positive=True) for e in moved.atoms(sp.exp) if e.args[0].is_positive}
+    )
+    if moved.is_positive is None and moved.is_rational_function():
+        moved = sp.factor(moved)
+    return 1 if moved.is_positive else -1 if moved.is_negative else 0
+
+
+def powers(expression: Any) -> list[tuple[Any, Any]]:
+    """The base and exponent of each factor, with binomials and factorials as gamma functions."""
+    found = []
+    for factor in sp.Mul.make_args(expression):
+        base, exponent = factor.as_base_exp()
+        if isinstance(base, sp.binomial):
+            n, r = base.args
+            found.append((sp.gamma(n + 1, evaluate=False), exponent))
+            found += [(sp.gamma(r + 1), -exponent), (sp.gamma(n - r + 1), -exponent)]
+        elif isinstance(base, sp.factorial):
+            found.append((sp.gamma(base.args[0] + 1), exponent))
+        elif base.is_Mul and (exponent.is_integer or all(a.is_nonnegative for a in base.args)):
+            found += [(inner, power * exponent) for inner, power in powers(base)]
+        else:
+            found.append((base, exponent))
+    return found
+
+
+def tidy(expression: Any, ranges: Ranges) -> Any:
+    """A short product form, with 1 - p rather than -(p - 1)."""
+    expression = _lowest_arguments(expression)
+    if expression.has(sp.sin, sp.cos, sp.tan):
+        return sp.simplify(expression)
+    # Adding in a field of fractions cancels as it goes, which keeps long sums small.
+    terms = [term for term in sp.Add.make_args(expression) if term != 0]
+    if expression.is_Add and not expression.is_number:
+        expression = sum(sfield(terms)[1]).as_expr()
+    factored = sp.factor(expression)
+    factors = []
+    for factor in sp.Mul.make_args(factored):
+        base, exponent = factor.as_base_exp()
+        if base.is_Add and exponent.is_Integer and sign_of(base, ranges) < 0:
+            factors += [(-base) ** exponent, sp.S.NegativeOne**exponent]
+        else:
+            factors.append(factor)
+    return sp.Mul(*factors)
+
+
+def _lowest_arguments(expression: Any) -> Any:
+    """Use the recurrences of Γ and its derivatives, so that Γ(a + 1) cancels against Γ(a)."""
+
+    def lower(call: Any) -> Any:
+        argument = sp.expand(call.args[-1])
+        constant, rest = argument.as_coeff_Add()
+        shift = int(sp.floor(constant) if rest != 0 else sp.ceiling(constant) - 1)
+        base = argument - shift
+        if isinstance(call, sp.gamma):
+            return sp.gamma(base) * sp.rf(base, shift)
+        order = call.args[0]
+        passed = sum((base + i) ** (-order - 1) for i in range(min(shift, 0), max(shift, 0)))
+        return (
+            sp.polygamma(order, base)
+            + sp.sign(shift) * (-1) ** order * sp.factorial(order) * passed
+        )
+
+    return expression.replace(lambda part: isinstance(part, sp.gamma | sp.polygamma), lower)
+
+
+def value_at(expression: Any, point: Mapping[sp.Symbol, float]) -> float:
+    """The value of a formula, or NaN where that is not a real number."""
+    exact = {symbol: sp.Float(value, 30) for symbol, value in point.items()}
+    try:
+        number = complex(expression.xreplace(exact).evalf(20))
+    except (TypeError, ValueError, OverflowError):
+        return float("nan")
+    return number.real if abs(number.imag) <= 1e-12 * abs(number.real) else float("nan")

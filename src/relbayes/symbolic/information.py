@@ -1,0 +1,272 @@
+"""The score and the Fisher information, in its three forms."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.polys.polyerrors import BasePolynomialError
+
+from relbayes.core import checks
+from relbayes.errors import ApproximationWarning, InputError
+from relbayes.symbolic import numerical
+from relbayes.symbolic.algebra import tidy, value_at
+from relbayes.symbolic.families import family
+from relbayes.symbolic.model import Model
+from relbayes.symbolic.routes import Direct, ExponentialFamily, NoClosedForm, Route, score_equations
+from relbayes.symbolic.steps import Derivation, Step
+from relbayes.symbolic.substitution import Substitution, candidates
+from relbayes.symbolic.time_limit import OutOfTime, within
+from relbayes.symbolic.typeset import equation, latex, matrix_equations
+
+TIME_LIMIT = 20.0
+CHECKED = "Checked against numerical integration."
+_DIRECT_SHARE = 0.2
+_CHECK_SECONDS = 20.0
+# The ways in which SymPy says that it cannot do something.
+DEAD_ENDS = (NoClosedForm, NotImplementedError, BasePolynomialError, RecursionError)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Information(Derivation):
+    """The Fisher information. `expression` is the matrix, in the order of the parameters."""
+
+    model: Model
+    divergence: Any = None
+    """For ``form="kl"``, the divergence to the primed parameters, if it has a closed form."""
+
+    @property
+    def numerical(self) -> bool:
+        """Whether no closed form was found, so that `to_numpy` integrates at each point."""
+        return self.expression is None
+
+    def to_numpy(self) -> Callable[..., Any]:
+        if not self.numerical or type(self.model) is not Model:  # A design has no numbers.
+            return super().to_numpy()
+        return lambda *values, **named: numerical.pointwise(
+            self.model, lambda matrix: matrix, self._bind(values, named)
+        )
+
+
+def as_model(model: Model | str) -> Model:
+    """A model, or the named family."""
+    return model if isinstance(model, Model) else family(model)
+
+
+def score(model: Model | str) -> Derivation:
+    """The gradient of the log density, as a column. Its function takes ``x`` first.
+
+    >>> score("exponential").expression[0]
+    -x + 1/lam
+    """
+    model = as_model(model)
+    _prepare(model)  # This checks that the score averages zero.
+    column = sp.ImmutableMatrix([model.log_density.diff(p) for p in model.params])
+    return Derivation(
+        title="The score",
+        steps=_opening(model),
+        expression=column,
+        arguments=(model.x, *model._arguments(column)),
+        notes=(*model.notes, "Its mean is zero by numerical integration."),
+    )
+
+
+def fisher_information(
+    model: Model | str, *, form: str = "score", time_limit: float = TIME_LIMIT
+) -> Information:
+    """The Fisher information of one observation, derived from the density and checked.
+
+    `form` is ``"score"`` (its expected square), ``"hessian"`` (minus the expected curvature
+    of the log density) or ``"kl"`` (the curvature of the Kullback–Leibler divergence).
+    Without a closed form in `time_limit` seconds, the result is numerical and warns so.
+
+    >>> fisher_information("normal-mean-variance").expression.tolist()
+    [[1/sigma_sq, 0], [0, 1/(2*sigma_sq**2)]]
+    """
+    result = derive_information(as_model(model), form, time_limit)
+    if result.numerical:
+        warnings.warn(result.notes[-1], ApproximationWarning, stacklevel=2)
+    return result
+
+
+def derive_information(model: Model, form: str, time_limit: float) -> Information:
+    """`fisher_information` without its warning. Results are kept with the model."""
+    checks.choice(form, "form", _FORMS)
+    time_limit = checks.positive(time_limit, "time_limit")
+    _prepare(model)
+    if form != "score" and has_corner(model):
+        raise InputError(
+            "The log density has a corner that moves with a parameter, so it has no second "
+            'derivative there. Use form="score".'
+        )
+    for key in ((form, None), (form, time_limit)):
+        if key in model._cache:
+            return model._cache[key]
+    try:
+        result = within(time_limit, lambda: _closed_form(model, form, time_limit))
+    except (OutOfTime, NoClosedForm) as error:
+        late = f" within the limit of {time_limit:g} s" * isinstance(error, OutOfTime)
+        reason = f"No closed form was found{late}, so the result is numerical."
+        result = Information(
+            title="Fisher information (numerical)",
+            steps=[
+                *_opening(model),
+                Step(
+                    "Average the products of the scores by numerical integration, point by point."
+                ),
+            ],
+            expression=None,
+            arguments=tuple(model.ranges) if type(model) is Model else model.params,
+            notes=(*model.notes, reason),
+            model=model,
+        )
+    model._cache[form, time_limit if result.numerical else None] = result
+    return result
+
+
+def has_corner(model: Model) -> bool:
+    """Whether the density holds an absolute value whose corner depends on a parameter."""
+    ell = model.log_density
+    return ell.has(sp.Abs) and any(ell.diff(p, 2).has(sp.DiracDelta) for p in model.params)
+
+
+def _prepare(model: Model) -> None:
+    """Find the numerical information first: it is both the check and the fall-back."""
+    try:
+        within(_CHECK_SECONDS, lambda: numerical.reference_information(model))
+    except OutOfTime:
+        raise InputError("The density is too complicated to differentiate. Simplify it.") from None
+
+
+def _routes(model: Model, time_limit: float) -> Iterator[Route]:
+    if "route" in model._cache:
+        yield model._cache["route"]
+        return
+    with contextlib.suppress(*DEAD_ENDS):
+        yield ExponentialFamily(model)
+    for u in candidates(model):
+        with contextlib.suppress(*DEAD_ENDS):
+            yield Substitution(model, u)
+    yield Direct(model, _DIRECT_SHARE * time_limit)
+
+
+def _closed_form(model: Model, form: str, time_limit: float) -> Information:
+    for route in _routes(model, time_limit):
+        try:
+            matrix, steps, divergence = _FORMS[form](model, route)
+        except DEAD_ENDS:
+            continue
+        if numerical.information_agrees(model, matrix):
+            model._cache["route"] = route
+            return Information(
+                title="Fisher information",
+                steps=[*_opening(model), *route.steps, *steps],
+                expression=matrix,
+                arguments=model._arguments(matrix),
+                notes=(*model.notes, CHECKED),
+                model=model,
+                divergence=divergence,
+            )
+    raise NoClosedForm
+
+
+def _opening(model: Model) -> list[Step]:
+    phrase, formula = model._statement()
+    parts = [model.log_density.diff(p).as_independent(model.x, as_Add=True) for p in model.params]
+    scores = [min(c, sp.expand_mul(c), key=sp.count_ops) + varying for c, varying in parts]
+    return [
+        Step(f"Start from the {phrase}.", [formula]),
+        Step(
+            r"Differentiate $\ell = \ln p$ to get the score.",
+            [equation(r"\ell", model.log_density), *score_equations(model, scores)],
+        ),
+    ]
+
+
+def _symmetric(model: Model, entry: Callable[[Any, Any], Any]) -> Any:
+    params = model.params
+    upper = {
+        (i, j): tidy(model._total(entry(params[i], params[j])), model.ranges)
+        for j in range(len(params))
+        for i in range(j + 1)
+    }
+    return sp.ImmutableMatrix(len(params), len(params), lambda i, j: upper[min(i, j), max(i, j)])
+
+
+def _conclusion(model: Model, text: str, matrix: Any) -> Step:
+    glossary = {
+        sp.EulerGamma: r" Here $\gamma_{\mathrm{E}}$ is Euler's constant.",
+        sp.polygamma: r" Here $\psi$ is the derivative of $\ln \Gamma$.",
+    }
+    text += "".join(meaning for item, meaning in glossary.items() if matrix.has(item))
+    return Step(text, matrix_equations(f"I({model._given()})", matrix, model.params))
+
+
+def _score_form(model: Model, route: Route) -> tuple[Any, list[Step], None]:
+    ell = route.log_density
+    matrix = _symmetric(model, lambda a, b: route.expect(ell.diff(a), ell.diff(b)))
+    what = "square of the score" if len(model.params) == 1 else "product of each pair of scores"
+    return matrix, [_conclusion(model, f"The information is the expected {what}.", matrix)], None
+
+
+def _hessian_form(model: Model, route: Route) -> tuple[Any, list[Step], None]:
+    matrix = _symmetric(model, lambda a, b: -route.expect(route.log_density.diff(a, b)))
+    curvatures = [
+        equation(
+            rf"\frac{{\partial^2 \ell}}{{\partial {latex(a)} \, \partial {latex(b)}}}",
+            model.log_density.diff(a, b),
+        )
+        for i, a in enumerate(model.params)
+        for b in model.params[i:]
+    ]
+    steps = [
+        Step(r"Differentiate $\ell$ a second time.", curvatures),
+        _conclusion(model, "The information is minus the expected second derivative.", matrix),
+    ]
+    return matrix, steps, None
+
+
+def _kl_form(model: Model, route: Route) -> tuple[Any, list[Step], Any]:
+    primed = {p: sp.Symbol(f"{{{latex(p)}}}'", **p.assumptions0) for p in model.params}
+    ell = route.log_density
+    text = (
+        "The Kullback–Leibler divergence to the density with primed parameters is "
+        r"$\mathrm{KL} = \mathrm{E}[\ell - \ell']$."
+    )
+    try:
+        divergence = sp.expand(route.expect(ell - ell.xreplace(primed)))
+        _check_divergence(model, primed, divergence)
+    except DEAD_ENDS:
+        matrix, steps, _ = _hessian_form(model, route)
+        text += (
+            " No closed form was found for it, so differentiate under the expectation. Only "
+            r"$-\ell'$ holds primed parameters, and where they equal the others its second "
+            r"derivatives are those of $-\ell$."
+        )
+        return matrix, [Step(text), *steps], None
+    back = {new: old for old, new in primed.items()}
+    matrix = _symmetric(model, lambda a, b: divergence.diff(primed[a], primed[b]).xreplace(back))
+    total = model._total(divergence)
+    closing = "Differentiate it twice in the primed parameters, and then drop the primes."
+    steps = [Step(text, [equation(r"\mathrm{KL}", total)]), _conclusion(model, closing, matrix)]
+    return matrix, steps, total
+
+
+def _check_divergence(model: Model, primed: dict[Any, Any], divergence: Any) -> None:
+    point, other = model._points[:2]
+    near = {p: point[p] + 0.2 * (other[p] - point[p]) for p in model.params}
+    moved = model.log_density.xreplace({p: sp.Float(value) for p, value in near.items()})
+    (reference,) = numerical.expectations(model, [model.log_density - moved])(point)
+    ours = value_at(model._total(divergence), point | {primed[p]: near[p] for p in near})
+    if not math.isclose(ours, reference, rel_tol=numerical.TOLERANCE):
+        raise NoClosedForm
+
+
+_FORMS: dict[str, Callable[[Model, Route], tuple[Any, list[Step], Any]]] = {
+    "score": _score_form,
+    "hessian": _hessian_form,
+    "kl": _kl_form,
+}
