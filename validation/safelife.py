@@ -35,7 +35,7 @@ def rows(data: Path | None) -> Iterator[Row]:
         HE,
         "6,981",
         answers["scatter_factor"].life,
-        "Rounding: the paper takes 1.645 for the normal quantile and rounds down.",
+        "Rounding. With the 1.645 of eq. 52 for the normal quantile, it is just under 6,982.",
     )
     yield Row("5% point of μ", HE, "9.86565", low_mean, SAMPLED)
     yield Row("5% point of the median life (cycles)", HE, "19,259", math.exp(low_mean), SAMPLED)
@@ -69,7 +69,7 @@ def rows(data: Path | None) -> Iterator[Row]:
             HE,
             printed,
             existing.usable_hours(limit, cycles_per_hour=2.5).hours,
-            "Ours is the root of eq. 54; the paper gives its values as read from figure 4.",
+            "Ours is the root of eq. 54; the paper bases its values on figure 4.",
         )
         usable = predictive.usable_hours(limit, cycles_per_hour=2.5)
         yield Row(

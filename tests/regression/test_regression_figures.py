@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from relbayes.data import e739_specimens
-from relbayes.explorers.regression import prior_evidence_explorer, strain_life_explorer
+from relbayes.explorers.regression import prior_evidence, strain_life
 from relbayes.plots import regression as plots
 from relbayes.regression import (
     ScatterPrior,
@@ -61,7 +61,7 @@ def test_the_histogram_of_draws_is_on_the_scale_of_the_exact_density():
 
 
 def test_the_explorers_state_the_right_numbers():
-    assert "Bayesian life is 96.1 cycles" in strain_life_explorer().set(q=0).reading
-    explorer = prior_evidence_explorer()
+    assert "Bayesian life is 96.1 cycles" in strain_life().set(q=0).reading
+    explorer = prior_evidence()
     assert explorer.reading.startswith("q = 2 has")
     assert explorer.set(low=0.01).reading.startswith("q = 1 has")

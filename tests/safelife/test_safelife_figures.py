@@ -60,12 +60,12 @@ def test_pass_probability_keeps_the_two_kinds_of_plan_apart():
 @pytest.mark.parametrize(
     ("name", "settings", "expected"),
     [
-        ("safe_life_explorer", {}, "14.9 cycles"),
-        ("safe_life_explorer", {"second": 27000}, "Two equal lives"),
-        ("failure_rate_explorer", {}, "up to 2,730 hours; with σ learnt it is never met"),
-        ("safe_life_coverage_explorer", {}, "exact coverage is 56.9%"),
-        ("specimen_plan_explorer", {}, "takes 8 tests"),
-        ("demonstration_explorer", {}, "needs 22 units and the Bayesian one 11"),
+        ("two_disks", {}, "14.9 cycles"),
+        ("two_disks", {"second": 27000}, "Two equal lives"),
+        ("flight_hours", {}, "up to 2,730 hours; with σ learnt it is never met"),
+        ("repeated_campaigns", {}, "exact coverage is 56.9%"),
+        ("specimen_plan", {}, "takes 8 tests"),
+        ("demonstration", {}, "needs 22 units and the Bayesian one 11"),
     ],
 )
 def test_the_explorers_state_the_right_numbers(name, settings, expected):

@@ -13,12 +13,12 @@ from relbayes.plots.style import COLORS, GREY
 from relbayes.regression import PowerPrior, fit_strain_life, log_evidence
 from relbayes.regression.priors import Measure
 
-__all__ = ["prior_evidence_explorer", "strain_life_explorer"]
+__all__ = ["prior_evidence", "strain_life"]
 
 _MEASURES = {"σ² (variance)": "variance", "σ": "sigma"}
 
 
-def strain_life_explorer() -> Explorer:
+def strain_life() -> Explorer:
     """How q and the failure probability move the Bayesian life against the least-squares one."""
     specimens = e739_specimens()
 
@@ -49,7 +49,7 @@ def strain_life_explorer() -> Explorer:
     )
 
 
-def prior_evidence_explorer() -> Explorer:
+def prior_evidence() -> Explorer:
     """How the range of σ and the held-out specimen decide which q wins."""
     logs = np.log(e739_specimens().to_numpy())
     qs = np.arange(6)

@@ -33,18 +33,18 @@ from relbayes.safelife import (
 from relbayes.safelife.rules import Method
 
 __all__ = [
-    "demonstration_explorer",
-    "failure_rate_explorer",
-    "safe_life_coverage_explorer",
-    "safe_life_explorer",
-    "specimen_plan_explorer",
+    "demonstration",
+    "flight_hours",
+    "repeated_campaigns",
+    "two_disks",
+    "specimen_plan",
 ]
 
 _Q = Slider("q (over σ)", 1.0, 5.0, 2.0, step=0.25)
 _SCATTER_FACTOR = Slider("scatter factor", 2.0, 20.0, 6.0, step=0.5)
 
 
-def safe_life_explorer() -> Explorer:
+def two_disks() -> Explorer:
     """The four safe lives from two disks, as their lives and the assumptions change."""
     first_life, second_life = map(int, turbine_disks().cycles)
 
@@ -76,7 +76,7 @@ def safe_life_explorer() -> Explorer:
     )
 
 
-def failure_rate_explorer() -> Explorer:
+def flight_hours() -> Explorer:
     """The two disks' failure rate per flight hour, with σ assumed and with σ learnt."""
     lives = turbine_disks().cycles
 
@@ -114,7 +114,7 @@ def failure_rate_explorer() -> Explorer:
     )
 
 
-def safe_life_coverage_explorer() -> Explorer:
+def repeated_campaigns() -> Explorer:
     """A hundred simulated campaigns: which of their safe lives lie below the true one?"""
     sigma = 0.3
     truth = float(stats.lognorm.ppf(THREE_SIGMA, sigma))
@@ -149,7 +149,7 @@ def safe_life_coverage_explorer() -> Explorer:
     )
 
 
-def specimen_plan_explorer() -> Explorer:
+def specimen_plan() -> Explorer:
     """How many specimens certify a given share of the true safe life."""
     counts = [2, 3, 4, 5, 6, 8, 10, 14, 20, 30, 40]
 
@@ -190,7 +190,7 @@ def specimen_plan_explorer() -> Explorer:
     )
 
 
-def demonstration_explorer() -> Explorer:
+def demonstration() -> Explorer:
     """The size of a pass-or-fail test, and the chance of passing it."""
 
     def draw(ax: Axes, failures: int, reliability: float, confidence: float, earlier: int) -> str:
