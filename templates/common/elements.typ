@@ -38,6 +38,11 @@
   if caption != none { block(above: 0.5em, inset: (x: 1em), small(caption)) }
 })
 
+#let table-notes(body) = block(width: 100%, above: 0.7em, below: 1.2em, inset: (x: 1em), {
+  set par(spacing: 0.6em, leading: 0.5em)
+  align(center, block(align(left, body)))
+})
+
 #let listing(kind, source) = {
   let look = if kind == "output" { (stroke: (left: 1.5pt + luma(200))) }
     else if kind == "notice" { (fill: rgb("#fdf3e1"), stroke: (left: 1.5pt + rgb("#e69f00"))) }
@@ -46,6 +51,7 @@
   set par(justify: false)
   block(width: 100%, inset: (x: 0.6em, y: 0.55em), above: 0.8em, below: 0.9em,
     breakable: source.split("\n").len() > 12 or source.len() > 1200, ..look,
+    sticky: kind == "input" and source.split("\n").len() <= 3,
     raw(source, lang: lang, block: true))
 }
 
@@ -91,9 +97,9 @@
 })
 
 #let house-style(body) = {
-  set text(font: ("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans"), lang: "en", region: "GB")
+  set text(font: ("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans Mono"), lang: "en", region: "GB")
   set smartquote(enabled: false)
-  show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"))
+  show raw: set text(font: "DejaVu Sans Mono")
   show raw.where(block: true): set text(size: 0.93em)
   show math.equation: set text(font: "New Computer Modern Math")
   show heading: set text(fill: accent, hyphenate: false)

@@ -3,7 +3,7 @@
 #let sheet = (width: 256mm, height: 144mm)
 #let margin = (x: 14mm, top: 23mm, bottom: 11mm)
 #let room = (width: sheet.width - 2 * margin.x, height: sheet.height - margin.top - margin.bottom)
-#let scales = (1, 0.93, 0.86, 0.8, 0.74)
+#let scales = (1.12, 1, 0.93, 0.86, 0.8, 0.74)
 
 #let deck(title, body) = {
   set page(..sheet, margin: margin, footer: context if here().page() > 1 {

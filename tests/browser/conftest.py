@@ -37,6 +37,7 @@ class Lab:
         page.wait_for_function("window.finished", timeout=1000 * seconds)
         errors = page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')
         assert errors.all_inner_texts() == []
+        assert page.locator(".jupyter-widgets-error-widget").count() == 0
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ from relbayes.resources import LECTURES
 # The pixels of the picture, since its address changes even when they do not.
 PIXELS = """async box => {
   const image = box.querySelector('img');
+  if (!image) return null;
   if (!image.checkVisibility()) return 'hidden';
   try { await image.decode() } catch { return null }
   const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight).getContext('2d');

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from html import escape
 from numbers import Integral, Real
@@ -32,18 +33,19 @@ def format_number(value: Any, digits: int = 4, *, plain: bool = False) -> str:
     size = abs(number)
     if math.isinf(number):
         text = "infinite" if plain else "∞"
-    elif isinstance(value, Integral) or 10 ** (digits - 1) <= size < 1e7:
+    elif isinstance(value, Integral) or size == 0 or 10 ** (digits - 1) <= size < 1e7:
         text = f"{size:,.0f}"
-    elif size == 0 or 1e-3 <= size < 1e7:
-        text = f"{float(f'{size:.{digits}g}'):,.15g}"
-        if text == "1" and size < 1:  # A reliability of 0.99999 must not read as certainty.
-            text = f"{size:.{min(16, 1 - math.floor(math.log10(1 - size)))}f}".rstrip("0")
-            text = "1" if 1 - size < 1e-12 else text
     else:
+        if 1e-12 < 1 - size < 10.0**-digits:  # A reliability of 0.99999 must not read as 1.
+            digits = 1 - math.floor(math.log10(1 - size))
         mantissa, exponent = f"{size:.{digits - 1}e}".split("e")
-        mantissa = mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa
-        power = str(int(exponent)).translate(_SUPERSCRIPT)
-        text = f"{mantissa}e{exponent}" if plain else f"{mantissa}×10{power}"
+        if math.isclose(float(f"{mantissa}e{exponent}"), size, rel_tol=1e-12):
+            mantissa = mantissa.rstrip("0").rstrip(".")  # Zeros stay only where they were rounded.
+        if -3 <= int(exponent) < 7:
+            text = f"{Decimal(f'{mantissa}e{exponent}'):,f}"
+        else:
+            power = str(int(exponent)).translate(_SUPERSCRIPT)
+            text = f"{mantissa}e{exponent}" if plain else f"{mantissa}×10{power}"
     return ("-" if plain else "−") + text if number < 0 else text
 
 
@@ -94,7 +96,7 @@ class Table:
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f'<table style="table-layout: auto">{caption}<thead>{line(header, "th")}</thead>'
-            f"<tbody>{body}</tbody></table>{notes}</div>"
+            f'<tbody>{body}</tbody></table><div class="table-notes">{notes}</div></div>'
         )
 
     def _cells(self, *, plain: bool) -> tuple[list[str], list[list[str]], list[bool]]:

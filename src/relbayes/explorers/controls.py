@@ -6,17 +6,24 @@ from dataclasses import dataclass
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from relbayes.core import checks, format_number
 from relbayes.errors import InputError
 
 
 def _look() -> dict[str, Any]:
-    return {"style": {"description_width": "11.5em"}, "layout": {"width": "27em"}}
+    return {"style": {"description_width": "12em"}, "layout": {"width": "30em"}}
+
+
+class _Control:
+    def move(self, widget: widgets.Widget, value: Any) -> None:
+        """Put a widget made by `widget` at this value."""
+        widget.value = value
 
 
 @dataclass(frozen=True)
-class Slider:
+class Slider(_Control):
     """A number from `low` to `high`, whole if the ends and the start all are ``int``.
 
     With ``log=True`` equal moves multiply the value by equal factors, and `step` is in decades.
@@ -44,9 +51,9 @@ class Slider:
     def clean(self, value: Any) -> Any:
         """The value as the drawing function receives it."""
         number = checks.finite(value, self.label)
-        # Fifteen digits shed the rounding error that a browser's slider adds.
-        number = round(number) if self._whole else float(f"{number:.15g}")
-        if not self.low - 1e-12 * abs(self.low) <= number <= self.high + 1e-12 * abs(self.high):
+        # Twelve digits shed the rounding error that a browser's slider adds.
+        number = round(number) if self._whole else float(f"{number:.12g}")
+        if not self.low - 1e-11 * abs(self.low) <= number <= self.high + 1e-11 * abs(self.high):
             raise InputError(f"{self.label} runs from {self.low:g} to {self.high:g}, not {value}.")
         return number
 
@@ -57,25 +64,46 @@ class Slider:
     def widget(self, value: Any) -> widgets.Widget:
         """A new widget at this value."""
         common = {"description": self.label, "value": value, **_look()}
-        if self.log:
-            return widgets.FloatLogSlider(
-                min=math.log10(self.low),
-                max=math.log10(self.high),
-                step=self.step or math.log10(self.high / self.low) / 100,
-                readout_format=",.0f" if self._whole else ".3g",
-                **common,
-            )
+        step = self._step
+        if self.log or abs(math.remainder(value - self.low, step)) > 1e-9 * step:
+            # A browser would snap the value to the slider's steps, so list the stops instead.
+            return widgets.SelectionSlider(options=self._stops(value), **common)
         if self._whole:
-            return widgets.IntSlider(min=self.low, max=self.high, step=self.step or 1, **common)
-        step = self.step or 10 ** math.floor(math.log10((self.high - self.low) / 50))
+            return widgets.IntSlider(min=self.low, max=self.high, step=step, **common)
         decimals = len(f"{step:.12f}".rstrip("0").partition(".")[2])
         return widgets.FloatSlider(
             min=self.low, max=self.high, step=step, readout_format=f",.{decimals}f", **common
         )
 
+    def move(self, widget: widgets.Widget, value: Any) -> None:
+        if isinstance(widget, widgets.SelectionSlider) and value != widget.value:
+            widget.options = self._stops(value)
+        widget.value = value
+
+    @property
+    def _step(self) -> float:
+        if self.log:
+            return self.step or math.log10(self.high / self.low) / 80
+        if self._whole:
+            return self.step or 1
+        return self.step or 10 ** math.floor(math.log10((self.high - self.low) / 50))
+
+    def _stops(self, value: Any) -> list[tuple[str, Any]]:
+        """Round values along the slider, with its ends and the given value among them."""
+        if self.log:
+            powers = np.arange(math.log10(self.low), math.log10(self.high), self._step)
+            stops = [float(f"{10**power:.2g}") for power in powers]
+            decades = range(math.floor(powers[0]), math.ceil(powers[-1]) + 1)
+            stops += [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
+        else:
+            stops = np.arange(self.low, self.high, self._step).tolist()
+        inside = [stop for stop in stops if self.low < stop < self.high]
+        values = {self.clean(stop) for stop in (*inside, *self.ends(), self.value, value)}
+        return [(self.text(stop), stop) for stop in sorted(values)]
+
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(_Control):
     """One of several options: a list, or a mapping from what is shown to what is passed on."""
 
     label: str
@@ -109,7 +137,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Toggle:
+class Toggle(_Control):
     """On or off."""
 
     label: str

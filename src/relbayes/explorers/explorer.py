@@ -47,7 +47,6 @@ class Explorer:
     ) -> None:
         self.title = title
         self.controls = dict(controls)
-        self._alt = alt
         self._draw = draw
         self._new_figure = functools.partial(new_figure, *panels, alt=alt, height=height)
         self._settings = {name: item.clean(item.value) for name, item in controls.items()}
@@ -55,6 +54,7 @@ class Explorer:
         self._picture: bytes | None = None
         self._stale = True
         self._inputs: dict[str, widgets.Widget] = {}
+        self._observers = {name: functools.partial(self._moved, name) for name in controls}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -83,7 +83,9 @@ class Explorer:
         self._stale = True
         if self._inputs:
             for name, value in cleaned.items():
-                self._inputs[name].value = value
+                self._inputs[name].unobserve(self._observers[name], "value")
+                self.controls[name].move(self._inputs[name], value)
+                self._inputs[name].observe(self._observers[name], "value")
             self._show()
         return self
 
@@ -103,9 +105,9 @@ class Explorer:
         """The controls, the picture and the sentence, as JupyterLab shows them."""
         for name, control in self.controls.items():
             self._inputs[name] = control.widget(self._settings[name])
-            self._inputs[name].observe(functools.partial(self._moved, name), "value")
+            self._inputs[name].observe(self._observers[name], "value")
         size = {"width": f"{100 * WIDTH:.0f}px", "max_width": "100%"}
-        self._image = widgets.Image(format="png", layout=size, tooltip=self._alt)
+        self._image = widgets.Image(format="png", layout=size)
         self._sentence = widgets.HTML(layout=size)
         self._show()
         box = widgets.VBox(
@@ -138,7 +140,8 @@ class Explorer:
             f"{control.label}: {control.text(self._settings[name])}"
             for name, control in self.controls.items()
         )
-        return f"{self.title}. {reading} Settings — {stated}."
+        title = self.title if self.title.endswith(("?", ".")) else f"{self.title}."
+        return f"{title} {reading} Settings — {stated}."
 
     def _run(self, axes: Any) -> None:
         """Draw, and keep the sentence with any warnings that came with it."""
@@ -167,8 +170,9 @@ class Explorer:
             self._stale = False
 
     def _moved(self, name: str, change: Any) -> None:
-        if self.controls[name].clean(change["new"]) != self._settings[name]:
-            self.set(**{name: change["new"]})
+        self._settings[name] = self.controls[name].clean(change["new"])
+        self._stale = True
+        self._show()
 
     def _show(self) -> None:
         try:

@@ -170,7 +170,7 @@ def repeated_tests() -> Explorer:
         "truth": Slider("true defect rate", 0.01, 0.4, 0.12, step=0.01),
         "items": Slider("items in a test", 5, 200, 20),
         "strength": Slider("prior strength a + b", 2, 200, 20, log=True),
-        "run": Slider("another fifty tests", 1, 20, 1),
+        "run": Slider("simulation seed", 1, 20, 1),
     }
     title = "Fifty repeats of one test, with a prior mean of 0.1"
     return Explorer(title, draw, controls, alt=REPEATED_ALT, panels=(1, 2), height=3.2)

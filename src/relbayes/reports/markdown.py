@@ -8,7 +8,7 @@ from markdown_it import MarkdownIt
 _PARSER = MarkdownIt("commonmark", {"typographer": True}).enable(
     ["table", "strikethrough", "smartquotes"]
 )
-_WITHIN_PARAGRAPH = r"(?:(?!\n\s*\n)(?:\\.|[^\\$]))"
+_WITHIN_PARAGRAPH = r"(?:(?!\n\s*\n)(?:\\.|[^\\$`]))"
 _TOKENS = re.compile(
     rf"""
       (?P<code> ^[ >]*(?P<fence>`{{3,}}|~{{3,}})[^`\n]*\n.*?(?:^[ >]*(?P=fence)|\Z)

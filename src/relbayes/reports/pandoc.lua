@@ -48,7 +48,8 @@ local typst_repairs = {
   { "(minus)%.circle", "%1.o" }, { "(dash)%.circle", "%1.o" },
   -- Spacing and sizes as TeX has them.
   { " ?\\| ?", "\\|" },
-  { "#scale%(x: (%d+)%%, y: %d+%%%)%[(\\?[^%]]*%]?)%]", "stretch(%2, size: #%1%%)" },
+  { "#scale%(x: (%d+)%%, y: %d+%%%)%[(%a[%a.]*)%]", "stretch(%2, size: #%1%%)" },
+  { "#scale%(x: (%d+)%%, y: %d+%%%)%[\\?([^\\][^%]]*)%]", 'stretch(#symbol("%2"), size: #%1%%)' },
 }
 
 local function repaired(typst)
@@ -161,6 +162,9 @@ local for_typst = {
     if span.identifier ~= "" then return { raw("#anchor(" .. quoted(span.identifier) .. ");"), pandoc.Span(span.content) } end
   end,
   Div = function(div)
+    if div.classes:includes("table-notes") and #div.content > 0 then
+      return raw_block("#table-notes" .. content(div.content))
+    end
     if div.identifier ~= "" then div.content:insert(1, raw_block("#anchor(" .. quoted(div.identifier) .. ")")) end
     return div.content
   end,

@@ -6,7 +6,6 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib as mpl
 import typst
 
 from relbayes.errors import ReportError
@@ -47,7 +46,7 @@ def compile_pdf(source: str, documents: Sequence[Document]) -> bytes:
 
 @functools.cache
 def _fonts() -> typst.Fonts:
-    return typst.Fonts(font_paths=[Path(mpl.get_data_path(), "fonts", "ttf")])
+    return typst.Fonts()  # Those in the wheel, then the machine's own for other scripts.
 
 
 def _place_of(error: typst.TypstError, source: str, documents: Sequence[Document]) -> str:

@@ -1,0 +1,82 @@
+import sys
+
+import pypdf
+import pytest
+from click.testing import CliRunner
+
+from relbayes.cli import main
+
+
+def build(out, *arguments):
+    return CliRunner().invoke(main, ["build", "--out", str(out), *map(str, arguments)])
+
+
+def test_a_lecturers_own_notebooks_become_linked_reports_and_a_book(notebook_file, tmp_path):
+    (tmp_path / "beside.txt").write_text("read from the folder")
+    plain_widget = (
+        "from ipywidgets import interact\nimport matplotlib.pyplot as plt\n"
+        "@interact(slope=(1, 5))\ndef line(slope=2):\n    plt.plot([0, slope]); plt.show()"
+    )
+    first = notebook_file("a", "import sys; print(sys.prefix, open('beside.txt').read())")
+    second = notebook_file("b #2", plain_widget)
+    out = tmp_path / "out"
+    result = build(out, first, second, "--to", "html,pdf,book")
+    assert result.exit_code == 0, result.output
+    assert "[2/2] built" in result.stderr
+    a, b = ((out / name).read_text() for name in ("a.html", "b #2.html"))
+    assert f"{sys.prefix} read from the folder" in a
+    assert 'rel="next" href="b%20%232.html"' in a
+    assert 'rel="prev" href="a.html"' in b
+    assert "slope = 2" in b
+    assert 'src="data:image/png' in b
+    book = pypdf.PdfReader(out / "book.pdf")
+    assert [item.title for item in book.outline] == ["About a", "About b #2"]
+    assert "About b #2" in book.pages[1].extract_text()
+
+    assert build(out, first, "--no-code").exit_code == 0
+    assert "beside.txt" not in (out / "a.html").read_text()
+    index = (out / "index.html").read_text()
+    assert all(name in index for name in ("a.pdf", "b%20%232.html", "book.pdf"))
+
+
+def test_failures_are_named_and_spare_everything_else(notebook_file, tmp_path):
+    out = tmp_path / "out"
+    out.mkdir()
+    (out / "fails.html").write_text("earlier report")
+    (out / "index.html").write_text("my own page")
+    notebook_file("fails", "x = 1", "x / 0")
+    notebook_file("dies", "import os; os._exit(1)")
+    notebook_file("works", "1")
+    result = build(out, tmp_path, "--to", "html,book")
+    assert result.exit_code == 1
+    assert "fails.ipynb, cell 3 (x / 0): ZeroDivisionError" in result.stderr
+    assert "dies.ipynb, cell 2" in result.stderr
+    assert "The book was not written" in result.stderr
+    assert "Traceback" not in result.output
+    assert (out / "fails.html").read_text() == "earlier report"
+    assert (out / "index.html").read_text() == "my own page"
+    assert (out / "works.html").exists()
+
+
+def test_a_time_out_names_its_cell(notebook_file, tmp_path):
+    result = build(tmp_path / "out", notebook_file("slow", "while True: pass"), "--timeout", 1)
+    assert result.exit_code == 1
+    assert "slow.ipynb, cell 2 (while True: pass): It was still running after 1 s" in result.stderr
+
+
+@pytest.mark.parametrize("content", [b"", b"[1]", b'{"cells": 3, "nbformat": 4}', b"\xff\x00\xfe"])
+def test_a_file_that_is_no_notebook_is_bad_input(tmp_path, content):
+    (tmp_path / "a.ipynb").write_bytes(content)
+    result = build(tmp_path / "out", tmp_path / "a.ipynb")
+    assert result.exit_code == 2
+    assert "is not a readable Jupyter notebook" in result.stderr
+
+
+def test_bad_requests_are_refused_before_any_work(notebook_file, tmp_path):
+    path = notebook_file("a")
+    (tmp_path / "sub").mkdir()
+    assert "no notebook in" in build(tmp_path / "out", tmp_path / "sub").stderr
+    (tmp_path / "sub" / "a.ipynb").write_bytes(path.read_bytes())
+    assert "would both be written" in build(tmp_path / "out", path, tmp_path / "sub").stderr
+    assert "not 'docx'" in build(tmp_path / "out", path, "--to", "docx").stderr
+    assert not (tmp_path / "out").exists()
