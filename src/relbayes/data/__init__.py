@@ -1,5 +1,6 @@
 """The data sets of the course, and the reader of users' tables."""
 
+from relbayes.data.betalike import air_conditioner, o_rings
 from relbayes.data.he import e739_specimens, turbine_disks
 from relbayes.data.life import generator_fans, turbine_cracks
 from relbayes.data.reader.lives import LifeRecords, read_life
@@ -12,8 +13,10 @@ __all__ = [
     "LifeRecords",
     "Reading",
     "SNRecords",
+    "air_conditioner",
     "e739_specimens",
     "generator_fans",
+    "o_rings",
     "read_life",
     "read_sn",
     "turbine_cracks",
