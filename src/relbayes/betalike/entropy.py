@@ -8,18 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
+from scipy.optimize import elementwise
 
 from relbayes.betalike.admissible import check_admissible
 from relbayes.betalike.moments import Moments, check_support
+from relbayes.betalike.multipliers import solve
 from relbayes.betalike.quadrature import gauss, log_sum
-from relbayes.core import Distribution, NumericDistribution, checks
+from relbayes.core import Distribution, checks
 from relbayes.core.types import FloatArray
-from relbayes.errors import ConvergenceError, InputError
+from relbayes.errors import InputError
 
-TOLERANCE = 1e-7
-"""How closely every standardised moment is met, relative to its size where that exceeds 1."""
-
-_ROUNDS = 5  # Of solving, and then moving the panels to where the density changes.
+_NODES, _WEIGHTS = gauss(np.array([0.0, 1.0]), 20)
 _REACH = 100.0  # Standard deviations at which an infinite interval is cut.
 
 
@@ -48,14 +47,24 @@ class MaxEntDensity(Distribution):
         return np.where((z < self._edges[0]) | (z > self._edges[-1]), 0.0, density)[()]
 
     def cdf(self, x: ArrayLike) -> Any:
-        return self._standard.cdf(self._standardise(x))
+        return self._tail(self._standardise(x), above=False)[()]
 
     def sf(self, x: ArrayLike) -> Any:
-        return self._standard.sf(self._standardise(x))
+        return self._tail(self._standardise(x), above=True)[()]
 
     def ppf(self, q: ArrayLike) -> Any:
-        x = np.clip(self.location + self.scale * self._standard.ppf(q), *self._support)
-        return np.select([np.equal(q, 0), np.equal(q, 1)], self._support, x)[()]
+        def excess(z: FloatArray, q: FloatArray) -> FloatArray:
+            below, above = self._tail(z, above=False), self._tail(z, above=True)
+            return np.where(q < 0.5, below - q, 1 - q - above)
+
+        q = np.asarray(q, dtype=float)
+        from_below = np.searchsorted(np.cumsum(self._masses), q)
+        from_above = self._masses.size - 1 - np.searchsorted(np.cumsum(self._masses[::-1]), 1 - q)
+        panel = np.where(q < 0.5, from_below, from_above)
+        bracket = self._edges[np.clip([panel - 1, panel + 2], 0, self._masses.size)]
+        z = elementwise.find_root(excess, tuple(bracket), args=(q,), tolerances={"xatol": 1e-14}).x
+        x = np.clip(self.location + self.scale * z, *self._support)
+        return np.select([q == 0, q == 1], self._support, x)[()]
 
     def mean(self) -> float:
         return self.moments(1).mean
@@ -94,10 +103,25 @@ class MaxEntDensity(Distribution):
         return float(log_sum(self._exponent(z) + np.log(weights)))
 
     @cached_property
-    def _standard(self) -> NumericDistribution:
-        low, high = self._edges[[0, -1]]
-        peaks = _turning_points(self.multipliers, low, high)
-        return NumericDistribution(self._exponent, support=(low, high), near=[0.0, *peaks])
+    def _masses(self) -> FloatArray:
+        return self._between(self._edges[:-1], self._edges[1:])
+
+    def _between(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        """The probability of a stretch that lies within one panel."""
+        width = right - left
+        z = left[..., None] + width[..., None] * _NODES
+        return np.exp(self._exponent(z) - self._log_normaliser) @ _WEIGHTS * width
+
+    def _tail(self, z: FloatArray, *, above: bool) -> FloatArray:
+        edges, masses = self._edges, self._masses
+        inside = np.asarray(np.clip(z, edges[0], edges[-1]))
+        panel = np.minimum(np.searchsorted(edges, inside, "right"), masses.size) - 1
+        if above:
+            whole = np.append(np.cumsum(masses[:0:-1])[::-1], 0)[panel]
+            tail = whole + self._between(inside, edges[panel + 1])
+        else:
+            tail = np.append(0, np.cumsum(masses))[panel] + self._between(edges[panel], inside)
+        return np.where(z <= edges[0] if above else z >= edges[-1], 1.0, np.minimum(tail, 1))
 
 
 def maxent(moments: Moments, *, support: tuple[float, float]) -> MaxEntDensity:
@@ -125,7 +149,7 @@ def maxent(moments: Moments, *, support: tuple[float, float]) -> MaxEntDensity:
     cut = np.isinf(ends)
     ends[cut] = np.sign(ends[cut]) * _REACH
     targets = np.array([0.0, 1.0, *moments.values[2:]])[: moments.order]
-    multipliers, edges = _solve(targets, *ends)
+    multipliers, edges = solve(targets, *ends)
     density = MaxEntDensity(checks.read_only(multipliers), location, scale, (low, high), edges)
     at_cut = density._exponent(ends[cut]) - density._log_normaliser
     if np.any(at_cut + moments.order * math.log(_REACH) > -30):
@@ -152,95 +176,3 @@ def _frame(moments: Moments, low: float, high: float) -> tuple[float, float]:
             f"for ever. Give {missing}."
         )
     return location, scale
-
-
-def _solve(targets: FloatArray, low: float, high: float) -> tuple[FloatArray, FloatArray]:
-    """Multipliers that meet the raw moments `targets`, and panels that resolve the density."""
-    multipliers = np.zeros(targets.size)
-    multipliers[1:2] = -0.5
-    outward = 4 * 1.15 ** np.arange(math.ceil(math.log(max(-low, high, 4) / 4, 1.15)) + 1)
-    start = np.concatenate([-outward, np.linspace(-4, 4, 17), outward])
-    edges = _graded(start, multipliers, low, high)
-    for _ in range(_ROUNDS):
-        multipliers = _minimise(multipliers, targets, *gauss(edges, 10))
-        edges = _graded(start, multipliers, low, high)
-        z, weights = gauss(edges, 20)
-        powers = polynomial.polyvander(z, targets.size)[:, 1:]
-        log_mass = powers @ multipliers + np.log(weights)
-        if _error(np.exp(log_mass - log_sum(log_mass)) @ powers, targets) < TOLERANCE:
-            return multipliers, edges
-        start = np.union1d(start, (start[1:] + start[:-1]) / 2)
-    raise ConvergenceError(
-        "No MaxEnt density could be verified for these moments. They lie at the very edge of "
-        "what is possible on this interval, or need a spike far out in a tail. Use fewer "
-        "moments or a narrower interval."
-    )
-
-
-def _error(found: FloatArray, targets: FloatArray) -> float:
-    return float(np.max(np.abs(found - targets) / np.maximum(1, np.abs(targets)), initial=0))
-
-
-def _turning_points(multipliers: FloatArray, low: float, high: float) -> FloatArray:
-    roots = polynomial.polyroots(polynomial.polyder(np.append(0.0, multipliers)))
-    return roots.real[(roots.imag == 0) & (roots.real > low) & (roots.real < high)]
-
-
-def _graded(edges: FloatArray, multipliers: FloatArray, low: float, high: float) -> FloatArray:
-    """Add panels that shrink towards each end and turning point, where a spike can sit."""
-    exponent = np.append(0.0, multipliers)
-    points = np.array([low, high, *_turning_points(multipliers, low, high)])
-    slope, bend = (
-        np.abs(polynomial.polyval(points, polynomial.polyder(exponent, j))) for j in (1, 2)
-    )
-    widths = 1 / np.maximum(slope + np.sqrt(bend), 1)
-    offsets = widths[:, None] * np.array([0, *(2.0 ** np.arange(7)), *(-(2.0 ** np.arange(7)))])
-    return np.unique(np.clip(np.append(edges, points[:, None] + offsets), low, high))
-
-
-def _minimise(
-    multipliers: FloatArray, targets: FloatArray, z: FloatArray, weights: FloatArray
-) -> FloatArray:
-    """Newton's method on ln ∫ exp Σ φⱼ(zʲ − targetⱼ) dz, whose gradient is the moments' error."""
-    excess = polynomial.polyvander(z, targets.size)[:, 1:] - targets
-    with np.errstate(divide="ignore"):
-        log_weights = np.log(weights)
-    for _ in range(300):
-        log_mass = excess @ multipliers + log_weights
-        log_mass -= log_sum(log_mass)
-        mass = np.exp(log_mass)
-        gradient = mass @ excess
-        if _error(gradient + targets, targets) < TOLERANCE / 100:
-            break
-        # A square root of the Hessian has half its condition number's digits.
-        root = np.sqrt(mass)[:, None] * (excess - gradient)
-        sizes = np.linalg.norm(root, axis=0) + 1e-100
-        _, singular, axes = np.linalg.svd(root / sizes, full_matrices=False)
-        step = -axes.T @ (axes @ (gradient / sizes) / (singular**2 + 1e-26)) / sizes
-        length = _line_search(log_mass, excess @ step)
-        if length == 0:
-            break
-        multipliers = multipliers + length * step
-    return multipliers
-
-
-def _line_search(log_mass: FloatArray, change: FloatArray) -> float:
-    """How far to go along a step: to where the convex objective has nearly stopped falling.
-
-    Stopping short would leave a far point that blocks the step too light for the next Hessian
-    to see, and the search would stall on it.
-    """
-
-    def slope(length: float) -> float:
-        moved = log_mass + length * change
-        mass = np.exp(moved - moved.max())
-        return float(mass @ change / mass.sum())
-
-    first, short, long, length = slope(0), 0.0, math.inf, 1.0
-    for _ in range(200 if first < 0 else 0):
-        now = slope(length)
-        if abs(now) < -0.3 * first:
-            return length
-        short, long = (length, long) if now < 0 else (short, length)
-        length = 2 * length if math.isinf(long) else (short + long) / 2 if short else long / 16
-    return short

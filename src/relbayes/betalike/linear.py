@@ -11,6 +11,7 @@ from scipy import optimize, special
 from relbayes.core.types import FloatArray
 
 _BLOCK = 1 << 16  # Linear predictors evaluated at once: they then stay in the cache.
+_STEEPEST = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,14 +142,24 @@ class Poisson(LinearModel):
     """η is the logarithm of the rate."""
 
     def _log_likelihood(self, eta: FloatArray) -> FloatArray:
-        # Measured from each row's own best rate, so that large counts do not cancel.
-        unit = np.where(self.events > 0, self.events, 1)
-        gap = np.minimum(eta + np.log(self.size / unit), 200)
-        return gap @ self.events - np.expm1(gap) @ unit
+        gap, over, unit = self._gaps(eta)
+        excess = np.expm1(gap - over) + np.exp(_STEEPEST) * over * (1 + over / 2)
+        return gap @ self.events - excess @ unit
 
     def _derivatives(self, eta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        mean = np.exp(np.minimum(eta + np.log(self.size), 200))
-        return self.events - mean, mean
+        gap, over, unit = self._gaps(eta)
+        mean = unit * np.exp(gap - over)
+        return self.events - mean * (1 + over), mean
+
+    def _gaps(self, eta: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """ln of each expected count over the observed one, so that large counts do not cancel.
+
+        Past `_STEEPEST`, where the likelihood underflowed long before, the exponential is
+        continued as a parabola. Nothing overflows, and Newton's method can find its way back.
+        """
+        unit = np.maximum(self.events, 1)
+        gap = eta + np.log(self.size / unit)
+        return gap, np.maximum(gap - _STEEPEST, 0), unit
 
     def _free_side(self) -> FloatArray:
         return -1.0 * (self.events == 0)

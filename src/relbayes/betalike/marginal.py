@@ -15,8 +15,9 @@ from relbayes.core import NumericDistribution
 from relbayes.core.types import FloatArray
 from relbayes.errors import ApproximationWarning, ConvergenceError
 
-_AIM, _WARN, _REFUSE = 3e-4, 2e-3, 2e-2  # Standard errors of the distribution function.
+_AIM, _WARN, _REFUSE = 5e-4, 2e-3, 2e-2  # Standard errors of the distribution function.
 _MOST_POINTS = 1 << 16
+_SAMPLED_DEPTH = 100.0  # How far below its peak a log density is followed by sampling.
 
 
 def marginal(slices: Slices, *, tilt: float = 0.0) -> NumericDistribution:
@@ -69,7 +70,7 @@ def _interpolant(u: FloatArray, heights: FloatArray) -> Callable[[FloatArray], F
 
 
 def _tabulate(slices: Slices, tilt: float) -> tuple[FloatArray, FloatArray]:
-    """Values of u that resolve the log density out to where it underflows, and its replicates."""
+    """Values of u that resolve the log density far into both tails, and its replicates."""
 
     def evaluate(u: FloatArray) -> FloatArray:
         return slices.log_mass(u) - math.log(slices.points) + tilt * (u - slices.centre)[:, None]
@@ -81,11 +82,12 @@ def _tabulate(slices: Slices, tilt: float) -> tuple[FloatArray, FloatArray]:
         u, table = np.append(u, new)[order], np.vstack([table, values])[order]
         return _pooled(values)
 
+    depth = _SAMPLED_DEPTH if slices.sampled else UNDERFLOW
     u = slices.centre + min(slices.width, 1e3) * np.array([-4.0, -2, -1, 0, 1, 2, 4])
     table = evaluate(u)
     for _ in range(100):
         heights = _pooled(table)
-        ends = u[[0, -1]][heights[[0, -1]] > heights.max() - UNDERFLOW]
+        ends = u[[0, -1]][heights[[0, -1]] > heights.max() - depth]
         if not ends.size:
             break
         add(slices.centre + 3 * (ends - slices.centre))
@@ -93,9 +95,9 @@ def _tabulate(slices: Slices, tilt: float) -> tuple[FloatArray, FloatArray]:
     tolerance = 2e-3 if slices.sampled else 1e-6
     left, right = u[:-1], u[1:]
     for _ in range(45):
-        # Drop what lies beyond the first point at which the density has underflowed.
+        # Drop what lies beyond the first point at that depth.
         heights = _pooled(table)
-        live = np.flatnonzero(heights > heights.max() - UNDERFLOW)
+        live = np.flatnonzero(heights > heights.max() - depth)
         keep = slice(max(live[0] - 1, 0), live[-1] + 2)
         u, table, heights = u[keep], table[keep], heights[keep]
         inside = (left >= u[0]) & (right <= u[-1])
@@ -108,10 +110,8 @@ def _tabulate(slices: Slices, tilt: float) -> tuple[FloatArray, FloatArray]:
         noise = 1e-13 * abs(heights.max())
         if slices.sampled:
             spread = table[np.searchsorted(u, middle)].std(axis=1)
-            noise = np.where(fall < UNDERFLOW, 2 * spread, 0)
-        rough = (
-            np.abs(expected - found) > tolerance * (1 + np.minimum(fall, UNDERFLOW)) ** 2 + noise
-        )
+            noise = np.where(fall < depth, 2 * spread, 0)
+        rough = np.abs(expected - found) > tolerance * (1 + np.minimum(fall, depth)) ** 2 + noise
         left, right = np.append(left[rough], middle[rough]), np.append(middle[rough], right[rough])
         if u.size > 3000:
             break

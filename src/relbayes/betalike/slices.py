@@ -107,7 +107,7 @@ class Slices:
     @cached_property
     def _floor(self) -> float:
         """A height so far below the mode that only its order of magnitude matters."""
-        return float(self.model.log_density(self.model.mode)) - 1e30
+        return float(self.model.log_density(self.model.mode)) - 1e8
 
     @cached_property
     def _draws(self) -> tuple[FloatArray, FloatArray]:
