@@ -75,7 +75,8 @@ class LifeFit(Result):
         """Likelihood-ratio bounds on a parameter."""
         model = self._likelihood.model
         if model.checked_name(name) == model.slope_name:
-            ends = np.exp(self._ends(self._at_log_slope, math.log(self._point[1]), confidence))
+            best = math.log(self._point[1])
+            ends = np.exp(self._ends(self._at_log_slope, best, confidence, reach=40))
         else:
             ends = np.array(self._life_bounds(0.0, confidence))
         with np.errstate(divide="ignore"):
@@ -122,7 +123,9 @@ class LifeFit(Result):
 
     def _life_bounds(self, score: float, confidence: float) -> tuple[float, float]:
         a, k = self._point
-        ends = self._ends(lambda x: self._through(x, score), (score - a) / k, confidence, 1 / k)
+        ends = self._ends(
+            lambda x: self._through(x, score), (score - a) / k, confidence, unit=1 / k
+        )
         low, high = self._time(ends)
         return float(low), float(high)
 
@@ -143,16 +146,25 @@ class LifeFit(Result):
         return climb(likelihood, np.array([score - k * x, k]), np.array([[-x], [1.0]]))[1]
 
     def _ends(
-        self, profile: Callable[[float], float], best: float, confidence: float, unit: float = 1.0
+        self,
+        profile: Callable[[float], float],
+        best: float,
+        confidence: float,
+        *,
+        unit: float = 1.0,
+        reach: float = 1e6,
     ) -> FloatArray:
-        """Where a profile log-likelihood has fallen by half the chi-squared quantile."""
+        """Where a profile log-likelihood has fallen by half the chi-squared quantile.
+
+        An end is infinite if that has not happened `reach` times `unit` away from the `best`.
+        """
         fall = special.chdtri(1, 1 - checks.probability(confidence, "confidence")) / 2
         level = self.loglik - self._likelihood.constant - fall
 
         def end(sign: int) -> float:
             near, far = 0.0, unit / math.sqrt(self._likelihood.failures)
             while (height := profile(best + sign * far)) > level:
-                if far > 1e6 * unit or (profile == self._at_log_slope and far > 40):
+                if far > reach * unit:
                     return sign * math.inf
                 near, far = far, 2 * far
             if height < level:

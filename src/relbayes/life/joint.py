@@ -9,17 +9,15 @@ import numpy as np
 from scipy import special
 
 from relbayes.core.types import FloatArray
+from relbayes.life.laws import Normal
 from relbayes.life.likelihood import Likelihood
 from relbayes.life.maximum import maximise, obstacle
 from relbayes.life.prior import LifePrior
-from relbayes.life.quadrature import NOTHING, Integrals, integrate
+from relbayes.life.quadrature import NOTHING, Integrals, batched, integrate
 from relbayes.life.quantities import Quantity
 
 _OPEN = (-60.0, 30.0)
 """The log slopes that stand for an unbounded range. A proper posterior has left them empty."""
-
-_BATCH = 1024
-"""Inner integrals taken at once, which bounds the memory."""
 
 
 class Joint:
@@ -94,14 +92,14 @@ class Joint:
         centre = self._intercept + self._tilt * k
         if self.likelihood.conjugate and self.likelihood.n_exact:
             centre = math.log(self.likelihood.n_exact) - self.likelihood.log_exposure(k)
-        steps = [-9.0, 0, 9] if self.law.sd == 1 else [-27.0, -7, 0, 6]
+        steps = [-9.0, 0, 9] if isinstance(self.law, Normal) else [-27.0, -7, 0, 6]
         edges = centre[:, None] + self._width * np.array(steps)
         return self.integrate(log_function, edges, *self.offset_limits(k), inner=True)
 
     def log_slope_density(self, s: FloatArray) -> FloatArray:
         """The log posterior density of the log slope."""
         if not self._gamma:
-            return _batched(lambda part: self._slices(part).log_total, s)
+            return batched(lambda part: self._slices(part).log_total, s)
         r = self.likelihood.n_exact
         peak = math.log(r) - self.likelihood.log_exposure(np.exp(s))
         return self.log_density(peak, s) + special.gammaln(r) - r * math.log(r) + r
@@ -110,7 +108,7 @@ class Joint:
         """Quantiles of the log slope."""
         if not self.free:
             return np.zeros_like(share)
-        return _batched(lambda part: self.slopes.ppf(0, part), share, size=8 * _BATCH)
+        return self.slopes.ppf(0, share)
 
     def offset_ppf(self, s: FloatArray, share: FloatArray) -> FloatArray:
         """Quantiles of the offset, each given its log slope."""
@@ -122,7 +120,7 @@ class Joint:
             distinct, index = np.unique(s, return_inverse=True)
             return self._slices(distinct).ppf(index, share)
 
-        return _batched(quantiles, s, share)
+        return batched(quantiles, s, share)
 
     @cached_property
     def landmarks(self) -> tuple[FloatArray, FloatArray]:
@@ -142,12 +140,12 @@ class Joint:
             return self._slices(s, lambda i, a: log_factor(which[i], a, k[i])).log_total
 
         if not self.free:
-            return _batched(over_offset, np.arange(size), np.zeros(size))
+            return batched(over_offset, np.arange(size), np.zeros(size))
         edges = self._slope_edges
         if self.bounded:  # A moment of a life can have a second peak at the smallest slope.
             edges = np.sort(np.r_[edges, self.limits])
         return self.integrate(
-            lambda i, s: _batched(over_offset, i, s), np.tile(edges, (size, 1)), *self.limits
+            lambda i, s: batched(over_offset, i, s), np.tile(edges, (size, 1)), *self.limits
         ).log_total
 
     def log_marginal(self, quantity: Quantity, at: Any, value: Any) -> FloatArray:
@@ -167,7 +165,7 @@ class Joint:
             return np.logaddexp.reduce(totals.reshape(low.shape))
 
         if self.free:
-            return _batched(over_slope, at, value)
+            return batched(over_slope, at, value)
         low, high = self.support(quantity, at)
         inside = (low <= value) & (value <= high)
         return np.where(inside, along(at, value, np.zeros(np.shape(value))), NOTHING)
@@ -207,7 +205,7 @@ class Joint:
         prior allows is the upper wall's stretch less the lower wall's: at most two pieces.
         """
         if self.walls is None:
-            return tuple(np.full((1, at.size), limit) for limit in self.limits)  # type: ignore[return-value]
+            return np.full((1, at.size), self.limits[0]), np.full((1, at.size), self.limits[1])
         inside = np.repeat(self._crests(quantity, at), 2, axis=0)
         outside = np.tile(np.array(self.limits)[:, None], (2, at.size))
 
@@ -225,13 +223,3 @@ class Joint:
         end = np.where(empty[2], start, end)
         gap_start, gap_end = (np.where(empty[0], end, edge) for edge in (gap_start, gap_end))
         return np.array([start, gap_end]), np.array([gap_start, end])
-
-
-def _batched(function: Callable[..., FloatArray], *arrays: Any, size: int = _BATCH) -> FloatArray:
-    """Apply a function of flat arrays to arrays of any shape, a batch at a time."""
-    shaped = np.broadcast_arrays(*arrays)
-    flat = [array.ravel() for array in shaped]
-    result = np.empty(flat[0].size)
-    for start in range(0, result.size, size):
-        result[start : start + size] = function(*(array[start : start + size] for array in flat))
-    return result.reshape(shaped[0].shape)

@@ -47,8 +47,8 @@ class Law(ABC):
         """The log reliability."""
 
     @abstractmethod
-    def log_between(self, z: Any, width: Any) -> Any:
-        """The log probability from `z` to ``z + width``, however narrow that is."""
+    def log_between(self, low: Any, high: Any, width: Any) -> Any:
+        """The log probability between two scores. Their difference `width` may be tiny or vast."""
 
     @abstractmethod
     def ppf(self, p: Any) -> Any:
@@ -89,8 +89,8 @@ class SmallestExtremeValue(Law):
     def logsf(self, z: Any) -> Any:
         return -soft_exp(z)
 
-    def log_between(self, z: Any, width: Any) -> Any:
-        return self.logsf(z) + self.logcdf(z + width + _log1mexp(width))
+    def log_between(self, low: Any, high: Any, width: Any) -> Any:
+        return self.logsf(low) + self.logcdf(high + _log1mexp(width))
 
     def ppf(self, p: Any) -> Any:
         return np.log(-np.log1p(-p))
@@ -125,10 +125,10 @@ class Normal(Law):
     def logsf(self, z: Any) -> Any:
         return special.log_ndtr(-z)
 
-    def log_between(self, z: Any, width: Any) -> Any:
-        middle = -np.abs(z + width / 2)  # By symmetry, work in the lower tail.
-        top = special.log_ndtr(middle + width / 2)
-        gap = np.maximum(top - special.log_ndtr(middle - width / 2), -middle * width)
+    def log_between(self, low: Any, high: Any, width: Any) -> Any:
+        middle = -np.abs(low + high) / 2  # By symmetry, work in the lower tail.
+        top = special.log_ndtr(np.minimum(high, -low))
+        gap = np.maximum(top - special.log_ndtr(np.minimum(low, -high)), -middle * width)
         narrow = width * (1 - middle) < 1e-2
         series = np.log(width) + self.logpdf(middle) + width**2 * (middle**2 - 1) / 24
         return np.where(narrow, series, top + _log1mexp(gap))

@@ -6,7 +6,6 @@ and the unit of time enters only through the origin.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,7 @@ from relbayes.core.types import FloatArray
 from relbayes.life.data import kinds
 from relbayes.life.laws import Normal, soft_exp
 from relbayes.life.models import Model
-
-_BLOCK = 2**15
-"""Terms evaluated at once, which bounds the memory whatever the number of rows."""
+from relbayes.life.rows import Rows, total
 
 
 class Likelihood:
@@ -34,12 +31,15 @@ class Likelihood:
         self.first_dead = float(upper.min(initial=np.inf))
         self.failures = float(counts[failed].sum())
         self.origin = self.last_alive or 1.0
-        if self.failures:  # A recorded time, so that tied failures have x = 0 exactly.
+        if self.last_alive == self.first_dead:  # Very steep lines all pass through this time.
+            self.origin = self.first_dead
+        elif self.failures:
             self.origin = float(np.sort(upper[failed])[(failed.sum() - 1) // 2])
         self.exact = self.x(lower[exact]), counts[exact]
         self.right = self.x(lower[right]), counts[right]
         self.left = self.x(upper[left]), counts[left]
         self.between = self.x(lower[between]), counts[between]
+        self.ends = self.x(upper[between])
         self.widths = np.log1p((upper[between] - lower[between]) / lower[between])
         self.n_exact = float(counts[exact].sum())
         self.n_located = self.n_exact + float(counts[between].sum())
@@ -48,7 +48,11 @@ class Likelihood:
         x, weights = self.exact
         self._mean = float(weights @ x) / max(self.n_exact, 1)
         self._scatter = float(weights @ (x - self._mean) ** 2)
-        self._exposed = np.r_[x, self.right[0]], np.r_[weights, self.right[1]]
+        self._right, self._left = Rows(*self.right), Rows(*self.left)
+        exposed = exact | right
+        x = self.x(lower[exposed])
+        self._latest = float(x.max()) if x.size else 0.0
+        self._exposed = Rows(x - self._latest, counts[exposed])
 
     def x(self, time: Any) -> Any:
         """The log of a time over the origin."""
@@ -66,21 +70,25 @@ class Likelihood:
         law, r = self.law, self.n_exact
         centre = a + k * self._mean
         if isinstance(law, Normal):
-            total = r * (np.log(k) + law.logpdf(centre)) - 0.5 * self._scatter * k * k
-            total = total + _sum(lambda z, _: law.logsf(z), a, k, *self.right)
+            value = r * (np.log(k) + law.logpdf(centre)) - 0.5 * self._scatter * k * k
+            value += self._right.total(law.logsf, a, k)
         else:
-            total = r * (np.log(k) + centre)
-            if self._exposed[0].size:
-                total = total - soft_exp(a + self.log_exposure(k))
-        total = total + _sum(lambda z, _: law.logcdf(z), a, k, *self.left)
-        return total + _sum(lambda z, k: law.log_between(z, k * self.widths), a, k, *self.between)
+            value = r * (np.log(k) + centre)
+            if self._exposed.x.size:
+                value -= soft_exp(a + self.log_exposure(k))
+        value += self._left.total(law.logcdf, a, k)
+        return value + total(self._log_between, a, k, self.between[1])
+
+    def _log_between(self, a: Any, k: Any) -> Any:
+        return self.law.log_between(a + k * self.between[0], a + k * self.ends, k * self.widths)
 
     def log_exposure(self, k: Any) -> Any:
         """The log of the sum of ``(t / origin)^k`` over exact failures and survivors."""
-        x, weights = self._exposed
-        slopes, index = np.unique(k, return_inverse=True)
-        sums = _sum(lambda z, _: np.exp(z), np.zeros(slopes.size), slopes, x - x.max(), weights)
-        return (np.log(sums) + slopes * x.max())[index].reshape(np.shape(k))
+        # The integrals ask for the same few slopes many times over.
+        slopes = np.unique(k) if k.size > 100 else k
+        sums = self._exposed.total(np.exp, np.zeros(slopes.shape), slopes)
+        logs = np.log(sums) + slopes * self._latest
+        return logs if slopes is k else logs[np.searchsorted(slopes, k)]
 
     def derivatives(self, a: float, k: float) -> tuple[FloatArray, FloatArray]:
         """The gradient and the Hessian in (a, k) at one point."""
@@ -111,9 +119,8 @@ class Likelihood:
             # The differences below would cancel, but so narrow an interval acts as a density.
             narrow = k * self.widths < 1e-4
             add_densities((x + self.widths / 2)[narrow], weights[narrow])
-            start, weights, widths = x[~narrow], weights[~narrow], self.widths[~narrow]
-            end = start + widths
-            log_mass = law.log_between(a + k * start, k * widths)
+            start, end, weights = x[~narrow], self.ends[~narrow], weights[~narrow]
+            log_mass = self._log_between(a, k)[~narrow]
             low, high = (np.exp(law.logpdf(a + k * x) - log_mass) for x in (start, end))
             add(start, weights, -low, -low * (law.logpdf_slopes(a + k * start)[0] + low), start)
             add(end, weights, high, high * (law.logpdf_slopes(a + k * end)[0] - high), end)
@@ -123,22 +130,9 @@ class Likelihood:
 
     def rough_offset(self, k: float) -> float:
         """An offset at which about as many failures are expected as were seen."""
-        x = np.r_[self._exposed[0], self.left[0], self.between[0] + self.widths]
+        x = np.r_[self._exposed.x + self._latest, self.left[0], self.ends]
         if not x.size:
             return 0.0
-        weights = np.r_[self._exposed[1], self.left[1], self.between[1]]
+        weights = np.r_[self._exposed.weights, self.left[1], self.between[1]]
         exposure = float(weights @ np.exp(k * (x - x.max())))
         return math.log(max(self.failures, 0.5) / exposure) - k * float(x.max())
-
-
-def _sum(term: Callable[[Any, Any], Any], a: Any, k: Any, x: Any, weights: Any) -> Any:
-    """The weighted sum over rows of ``term(a + k x, k)``, for each pair (a, k)."""
-    if not x.size:
-        return 0.0
-    offsets, slopes = a.reshape(-1, 1), k.reshape(-1, 1)
-    total = np.empty(a.size)
-    step = max(1, _BLOCK // x.size)
-    for start in range(0, a.size, step):
-        block = slice(start, start + step)
-        total[block] = term(offsets[block] + slopes[block] * x, slopes[block]) @ weights
-    return total.reshape(a.shape)

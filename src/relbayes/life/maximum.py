@@ -43,7 +43,7 @@ def maximise(likelihood: Likelihood) -> tuple[FloatArray, float]:
     if not likelihood.model.free_slope:
         return climb(likelihood, np.array([likelihood.rough_offset(1.0), 1.0]), OFFSET)
     x = [rows[0] for rows in (likelihood.exact, likelihood.right, likelihood.left)]
-    x += [likelihood.between[0], likelihood.between[0] + likelihood.widths]
+    x += [likelihood.between[0], likelihood.ends]
     slope = 3 / max(float(np.ptp(np.concatenate(x))), 1e-15)
     return climb(likelihood, np.array([likelihood.rough_offset(slope), slope]), np.eye(2))
 
@@ -65,12 +65,9 @@ def climb(
         if abs(gain) < 1e-11 * (1 + abs(height)) and abs(step[1]) < 1e-3 * point[1]:
             return point + step, float(likelihood(*(point + step)))
         # Far from the top the curvature can vanish, and the step be absurd.
-        step *= math.copysign(1, gain) / max(
-            1,
-            abs(step[0]) / (30 + abs(point[0])),
-            step[1] / point[1] / 9,
-            -step[1] / point[1] / 0.9,
-        )
+        step *= math.copysign(1, gain)
+        stretch = step[1] / point[1]
+        step /= max(1, abs(step[0]) / (30 + abs(point[0])), stretch / 9, -stretch / 0.9)
         for _ in range(60):
             if (trial := float(likelihood(*(point + step)))) > height:
                 break

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +20,7 @@ from relbayes.life.joint import Joint
 from relbayes.life.likelihood import Likelihood
 from relbayes.life.marginal import Exponential, Marginal, Probability, tabulate
 from relbayes.life.models import POWERS, Model, model_named
-from relbayes.life.prior import LifePrior, checked_prior, life_name, require_proper
+from relbayes.life.prior import LifePrior, checked_prior, common_lives, life_name, require_proper
 from relbayes.life.quantities import LogHazard, LogLife, Score
 
 _PRESSING = 0.25
@@ -58,7 +58,8 @@ class LifePosterior(Result):
         time = checks.positive(time, "time")
         at, link = self._joint.likelihood.x(time), Exponential(-math.log(time))
         title = self._title(f"Hazard at {when(time, self.data)}")
-        return Marginal(title, self._joint, LogHazard(self._joint.law), at, link)
+        finite = self._pinned_life is None or time < self._pinned_life
+        return Marginal(title, self._joint, LogHazard(self._joint.law), at, link, lambda _: finite)
 
     def parameter(self, name: str) -> Marginal:
         """The distribution of one parameter. The Weibull ``"rate"`` is one over the scale."""
@@ -71,7 +72,7 @@ class LifePosterior(Result):
                 return True
             if power < 0:
                 return likelihood.n_located - (joint.walls is None) > order
-            return likelihood.last_alive != likelihood.first_dead
+            return self._pinned_life is None
 
         title = self._title(name.capitalize())
         return Marginal(title, joint, None, 0.0, Exponential(0.0, power), has_moment)
@@ -87,11 +88,11 @@ class LifePosterior(Result):
 
     def reliability_quantiles(self, times: ArrayLike, q: ArrayLike) -> FloatArray:
         """Quantiles of the reliability, a row for each `q` and a column for each time."""
-        return np.exp(self._joint.law.logsf(self._scores(times, 1 - _band_levels(q))))
+        return np.exp(self._joint.law.logsf(self._band(Score(), times, 1 - _band_levels(q))))
 
     def failure_quantiles(self, times: ArrayLike, q: ArrayLike) -> FloatArray:
         """Quantiles of the probability of failure, laid out as `reliability_quantiles`."""
-        return np.exp(self._joint.law.logcdf(self._scores(times, _band_levels(q))))
+        return np.exp(self._joint.law.logcdf(self._band(Score(), times, _band_levels(q))))
 
     def hazard_quantiles(self, times: ArrayLike, q: ArrayLike) -> FloatArray:
         """Quantiles of the hazard, laid out as `reliability_quantiles`."""
@@ -179,7 +180,8 @@ class LifePosterior(Result):
         return f"Posterior of the {self._family.title} model: {headcount(self.data)}"
 
     def _notes(self) -> list[str]:
-        notes = [f"Prior: {self.prior}.", *self._pressed_bounds]
+        used = self.prior if self._joint.free else replace(self.prior, shape_range=None)
+        notes = [f"Prior: {used}.", *self._pressed_bounds]
         if self.prior.guess and not self.data.n_failures:
             notes.append("No unit has failed, so the guess is all that limits the life from above.")
         return notes
@@ -211,6 +213,12 @@ class LifePosterior(Result):
         return sentences
 
     @property
+    def _pinned_life(self) -> float | None:
+        """The one life that all units could share, if the shape's tail then falls only as 1 / k."""
+        low, high = common_lives(self._joint.likelihood, self.prior)
+        return low if low == high and not self._joint.bounded else None
+
+    @property
     def _family(self) -> Model:
         return self._joint.likelihood.model
 
@@ -236,14 +244,10 @@ class LifePosterior(Result):
         link = Exponential(math.log(likelihood.origin), power)
         return Marginal(self._title(what), joint, LogLife(), score, link, has_moment)
 
-    def _scores(self, times: ArrayLike, shares: FloatArray) -> FloatArray:
-        return self._band(Score(), times, shares)
-
     def _band(self, quantity: Score | LogHazard, times: ArrayLike, shares: FloatArray) -> Any:
         x = self._joint.likelihood.x(checks.vector(times, "times", above_zero=True, min_size=1))
         table = tabulate(self._joint, quantity, x)
-        values = table.ppf(np.tile(np.arange(x.size), shares.size), np.repeat(shares, x.size))
-        return values.reshape(shares.size, x.size)
+        return table.ppf(np.arange(x.size), shares[:, None])
 
     def _frame(self, s: FloatArray, shares: FloatArray) -> pd.DataFrame:
         """The parameters at these log slopes and conditional quantiles of the offset."""

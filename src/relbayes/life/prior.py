@@ -84,6 +84,12 @@ def require_proper(likelihood: Likelihood, prior: LifePrior) -> None:
         )
 
 
+def common_lives(likelihood: Likelihood, prior: LifePrior) -> tuple[float, float]:
+    """The range of lives that all units could share; reversed if there is none."""
+    shortest, longest = prior.life_range or (0, math.inf)
+    return max(likelihood.last_alive, shortest), min(likelihood.first_dead, longest)
+
+
 def _open(likelihood: Likelihood, prior: LifePrior) -> str | None:
     """Why the posterior of an unbounded log slope does not fall off at one end, if so."""
     # As k -> 0 each located failure gives a factor k, and an unbounded life a factor 1 / k.
@@ -94,8 +100,7 @@ def _open(likelihood: Likelihood, prior: LifePrior) -> str | None:
             f"with {number} at a known time or between two inspections{guess}, "
             "nothing limits how large the scatter may be"
         )
-    shortest, longest = prior.life_range or (0, math.inf)
-    low, high = max(likelihood.last_alive, shortest), min(likelihood.first_dead, longest)
+    low, high = common_lives(likelihood, prior)
     # Intervals that only touch leave a window of width 1 / k, which is integrable.
     if low < high or (low == high and likelihood.n_exact):
         return f"{no_scatter(high)}, so nothing limits how small the scatter may be"

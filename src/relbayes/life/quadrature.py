@@ -50,14 +50,20 @@ class Integrals:
 
     def cdf(self, problem: Any, x: FloatArray) -> FloatArray:
         """The share of each problem's integral that lies below `x`."""
+        return batched(self._cdf, problem, x, size=8192)
+
+    def ppf(self, problem: Any, share: FloatArray) -> FloatArray:
+        """The points below which these shares of each problem's integral lie."""
+        return batched(self._ppf, problem, share, size=8192)
+
+    def _cdf(self, problem: Any, x: FloatArray) -> FloatArray:
         panel = self._locate(problem, self.end, x)
         start, end = self.start[panel], self.end[panel]
         u = np.clip((2 * x - start - end) / (end - start), -1, 1)
         cell = np.clip(np.searchsorted(_CELLS, u) - 1, 0, _CELLS.size - 2)
         return np.clip(self._shares[panel, cell] + self._part(panel, cell, u)[0], 0, 1)
 
-    def ppf(self, problem: Any, share: FloatArray) -> FloatArray:
-        """The points below which these shares of each problem's integral lie."""
+    def _ppf(self, problem: Any, share: FloatArray) -> FloatArray:
         panel = self._locate(problem, self._shares[:, -1], share)
         cell = (self._shares[panel, 1:-1] < share[:, None]).sum(axis=1)
         before, after = self._shares[panel, cell], self._shares[panel, cell + 1]
@@ -205,5 +211,19 @@ def _measure(
     log_mass = top + log_half + np.log(np.where(smooth, fine, rough))
     log_error = np.where(smooth, log_mass + np.log(error + 1e-300), top + log_half)
     buried = (top < _DEEP) & (np.sort(relative, axis=1)[:, -3] > 0.01 * top)
-    log_error[buried | (end - start < 1e-13 * np.abs(end))] = NOTHING
+    grain = 1e-15 * np.maximum(np.abs(start), np.abs(end)) / (end - start)
+    rounded = (grain > 0.01) | (
+        smooth & (error < grain * (1 + fall))
+    )  # By the points' last digits.
+    log_error[buried | rounded] = NOTHING
     return problem, start, end, values, log_mass, smooth, log_error, np.where(fall > 1e3, 4, 2)
+
+
+def batched(function: Callable[..., FloatArray], *arrays: Any, size: int = 1024) -> FloatArray:
+    """Apply a function of flat arrays to arrays of any shape, in batches that bound memory."""
+    shaped = np.broadcast_arrays(*arrays)
+    flat = [array.ravel() for array in shaped]
+    result = np.empty(flat[0].size)
+    for start in range(0, result.size, size):
+        result[start : start + size] = function(*(array[start : start + size] for array in flat))
+    return result.reshape(shaped[0].shape)

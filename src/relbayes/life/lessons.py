@@ -1,0 +1,27 @@
+"""Computations behind the figures of the lecture on model selection."""
+
+import numpy as np
+from scipy import special
+
+from relbayes.core.types import FloatArray, Seed
+from relbayes.life.data import LifeData
+from relbayes.life.posterior import unwarned_posterior
+
+
+def shape_bayes_factors(data: LifeData, shapes: FloatArray) -> FloatArray:
+    """The Bayes factor of a Weibull model of each known shape against the exponential."""
+    shapes = np.append(shapes, 1.0)
+    logs = unwarned_posterior(data, "weibull", None).parameter("shape").logpdf(shapes)
+    logs += np.log(shapes)  # The prior is level in the log of the shape.
+    return np.exp(logs[:-1] - logs[-1])
+
+
+def simulated_test(model: str, shape: float, units: int, ends_at: float, *, rng: Seed) -> LifeData:
+    """Lives with a median of 1,000 hours and the scatter of this Weibull shape, cut short."""
+    shares = np.random.default_rng(rng).random(units)
+    if model == "lognormal":
+        lives = 1000 * np.exp(special.ndtri(shares) * np.pi / (shape * np.sqrt(6)))
+    else:
+        lives = 1000 * (np.log1p(-shares) / np.log(0.5)) ** (1 / shape)
+    failed = lives <= ends_at
+    return LifeData.from_times(np.minimum(lives, ends_at), failed=failed, time_unit="hours")

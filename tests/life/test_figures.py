@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from relbayes.errors import InputError
+from relbayes.explorers.life import (
+    life_averaging_explorer,
+    life_evidence_explorer,
+    life_sample_explorer,
+)
+from relbayes.life import (
+    LifeData,
+    LifePrior,
+    compare_posteriors,
+    fit_life,
+    life_posterior,
+    plotting_positions,
+)
+from relbayes.plots.life import (
+    comparison_plot,
+    data_plot,
+    hazard_plot,
+    probability_plot,
+    reliability_plot,
+)
+
+
+def curve(figure, label):
+    return next(line for line in figure.axes[0].lines if line.get_label() == label).get_data()
+
+
+def test_the_probability_plot_shows_positions_and_the_credible_band(six):
+    posterior = life_posterior(six)
+    figure = probability_plot(posterior, confidence=0.8)
+    _, scores = curve(figure, "data")
+    assert 1 - np.exp(-np.exp(scores)) == pytest.approx(plotting_positions(six).probability)
+    time = curve(figure, "posterior median")[0][10]
+    outline = figure.axes[0].collections[0].get_paths()[0].vertices
+    ends = np.exp(-np.exp(np.unique(outline[outline[:, 0] == time, 1])))
+    assert ends[::-1] == pytest.approx(posterior.reliability(time).interval(0.8))
+    for score, label in zip(
+        figure.axes[0].get_yticks(), figure.axes[0].get_yticklabels(), strict=True
+    ):
+        assert 100 * (1 - np.exp(-np.exp(score))) == pytest.approx(float(label.get_text()[:-1]))
+
+
+def test_a_fit_is_straight_on_its_own_paper(mixed):
+    fit = fit_life(mixed, "lognormal")
+    times, scores = curve(probability_plot(fit), "maximum likelihood")
+    assert scores == pytest.approx(np.log(times / fit.life(0.5)) / fit.parameters["sigma"])
+
+
+def test_the_reliability_and_hazard_curves_are_posterior_medians(six):
+    posterior = life_posterior(six)
+    times, values = curve(reliability_plot(posterior, until=3000), "posterior median")
+    assert values[100] == pytest.approx(posterior.reliability(times[100]).median(), abs=1e-4)
+    times, values = curve(hazard_plot(posterior), "posterior median")
+    assert values[5] == pytest.approx(posterior.hazard(times[5]).median())
+
+
+@pytest.mark.filterwarnings("error", "ignore::relbayes.errors.PriorSensitivityWarning")
+@pytest.mark.parametrize(
+    ("failures", "survivors"), [([], [1000] * 5), ([900] * 3, []), ([1e-3], [1e6] * 500)]
+)
+def test_degenerate_data_and_awkward_labels_are_drawn(failures, survivors):
+    data = LifeData(failures, survivors, time_unit=r"$\oops$")
+    posterior = life_posterior(data, prior=LifePrior(guess=1000, shape_range=(0.1, 50)))
+    comparison = compare_posteriors({r"_$\bad{$": posterior})
+    figures = [plot(posterior) for plot in (probability_plot, reliability_plot, hazard_plot)]
+    figures += [data_plot(data), comparison_plot(comparison, 500), reliability_plot(comparison)]
+    for figure in figures:
+        figure.canvas.draw()
+        bottom, top = figure.axes[-1].get_ylim()
+        assert np.isfinite([bottom, top]).all()
+        assert "oops" in figure.axes[-1].get_xlabel()
+
+
+def test_the_wrong_kind_of_result_is_named(six):
+    with pytest.raises(InputError, match="LifePosterior or LifeFit, not LifeData"):
+        probability_plot(six)
+    with pytest.raises(InputError, match="LifePosterior, not LifeFit"):
+        hazard_plot(fit_life(six))
+
+
+def test_explorers_state_their_results():
+    assert "0.442" in life_evidence_explorer().set(data="six-unit test", low=0.5).reading
+    assert "averaged" in life_averaging_explorer().reading
+    assert "Weibull 100.0%" in life_sample_explorer().set(units=300, ends_at=5000).reading
+    assert "no unit has failed" in life_sample_explorer().set(shape=4, ends_at=500, units=5).reading
