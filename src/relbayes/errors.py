@@ -15,6 +15,7 @@ __all__ = [
     "RelbayesError",
     "RelbayesWarning",
     "ReportError",
+    "ReportWarning",
 ]
 
 
@@ -72,3 +73,7 @@ class NotIdentifiedWarning(RelbayesWarning):
 
 class PriorSensitivityWarning(RelbayesWarning):
     """The prior or one of its bounds, not the data, drives the answer."""
+
+
+class ReportWarning(RelbayesWarning):
+    """Something in a notebook could not be shown as written."""

@@ -165,7 +165,7 @@ class NumericDistribution(Distribution):
         lesser, greater = np.sort([padded[:-2], padded[2:]], axis=0)
         peaks = np.flatnonzero((values >= greater) & (values > lesser + 1e-3))
         peaks = np.union1d(peaks[np.argsort(-values[peaks])[:_MOST_PEAKS]], np.argmax(values))
-        return np.unique(np.concatenate([self._close_in(z, values, best) for best in peaks]))
+        return np.unique(np.concatenate([self._close_in(z, values, int(i)) for i in peaks]))
 
     def _close_in(self, z: FloatArray, values: FloatArray, best: int) -> FloatArray:
         """Zoom in on one peak until it is resolved, and return edges that fan out from it."""

@@ -167,7 +167,7 @@ def _resolve_images(document: Document, piece: Piece, folder: Path, attached: Ma
             width = pixels(str(image.get("width", ""))) or picture.width
             image.attrs = {
                 "src": picture.name,
-                "alt": image.get("alt", ""),
+                "alt": str(image.get("alt", "")),
                 "width": f"{width:.0f}",
             }
 

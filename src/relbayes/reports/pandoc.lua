@@ -53,6 +53,7 @@ local typst_repairs = {
 }
 
 local function repaired(typst)
+  typst = typst:gsub('delim: "||"', 'delim: "‖"')
   typst = typst:gsub('\\"', "\1") -- An escaped quote does not end a string.
   typst = typst:gsub('([^"]*)("?[^"]*"?)', function(code, text)
     local operator = text:find('^"%a+"$') and not code:find("[%a][(]$")

@@ -70,7 +70,9 @@ def repeat_binomial_test(
     tail = (1 - checks.probability(confidence, "confidence")) / 2
     counts = np.arange(trials + 1)
     a, b = (prior.a + counts)[:, None], (prior.b + trials - counts)[:, None]
-    classical = [binomial_bounds(events=r, trials=trials, confidence=confidence) for r in counts]
+    classical = [
+        binomial_bounds(events=r, trials=trials, confidence=confidence) for r in range(trials + 1)
+    ]
     ends = {
         "confidence": np.array([(bounds.lower, bounds.upper) for bounds in classical]),
         "credible": special.betaincinv(a, b, [tail, 1 - tail]),

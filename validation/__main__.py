@@ -1,0 +1,45 @@
+"""``python -m validation > docs/validation.md``: published figures beside ours, computed now."""
+
+import argparse
+import importlib
+import re
+from pathlib import Path
+
+from relbayes.core import format_number
+from validation.row import Row
+
+TOPICS = ("updating", "symbolic", "regression", "safelife", "betalike", "life", "fatigue")
+INTRODUCTION = """\
+# Validation
+
+Published figures beside those relbayes computes, with the reason for each difference beyond
+rounding. `python -m validation --data DIR` writes this page. `DIR` holds public data sets that the
+project may not redistribute (see [Architecture](architecture.md#public-data)); without it their
+rows are left out. The test suite also checks the numerics against closed forms, brute-force
+integration and simulation."""
+
+
+def line(row: Row) -> str:
+    ours = row.ours
+    if not isinstance(ours, str):
+        first = re.search(r"[1-9][\d,.]*", row.published)
+        shown = len(re.sub(r"\D", "", first[0])) if first else 0
+        ours = format_number(ours, max(shown + 1, 3))
+    cells = (row.quantity, row.source, row.published, ours, row.difference)
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="public data")
+    folder = parser.parse_args().data
+    print(INTRODUCTION)
+    for topic in TOPICS:
+        module = importlib.import_module(f"validation.{topic}")
+        print(f"\n## {module.TITLE}\n")
+        print("| quantity | source | published | relbayes | difference |\n|---|---|--:|--:|---|")
+        print(*map(line, module.rows(folder if folder.is_dir() else None)), sep="\n")
+
+
+if __name__ == "__main__":
+    main()
