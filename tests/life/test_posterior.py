@@ -204,6 +204,7 @@ def test_a_distribution_answers_as_scipys_do_at_the_edges(six):
     np.testing.assert_array_equal(reliability.pdf(x), [[0, 0, np.nan], [0, 0, 0]])
     np.testing.assert_array_equal(reliability.ppf([0, 1, 2, np.nan]), [0, 1, np.nan, np.nan])
     assert isinstance(reliability.cdf(0.5), float)
+    assert "Reliability at 500, Weibull model" in repr(reliability)
     assert reliability.cdf([]).size == reliability.ppf([]).size == 0
 
 

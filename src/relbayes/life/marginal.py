@@ -148,7 +148,7 @@ class Marginal(Distribution):
             mean = self._moment(link, 1)
         variance = self._moment(link, 2) - mean * mean
         if variance < 1e-3 * mean * mean:  # The difference has cancelled.
-            points, weights = self._table.nodes()
+            points, weights = self._integrals.nodes()
             values = np.exp(link.log_value(points[weights > 0]))
             variance = float(weights[weights > 0] @ (values - mean) ** 2)
         return math.inf if math.isnan(variance) else variance
@@ -171,7 +171,7 @@ class Marginal(Distribution):
             return float(np.exp(self._joint.log_expectations(log_power, 1)[0]))
 
     @cached_property
-    def _table(self) -> Integrals:
+    def _integrals(self) -> Integrals:
         if self._quantity is None:
             return self._joint.slopes
         return tabulate(self._joint, self._quantity, np.array([self._at]))
@@ -196,7 +196,7 @@ class Marginal(Distribution):
         """The probability below `x` or above it, to `relative` accuracy or only to absolute."""
         v, lower = self._coordinate(x), below == self._link.rising
         flat = v.ravel()
-        share = self._table.cdf(0, np.nan_to_num(flat, posinf=1e300, neginf=-1e300))
+        share = self._integrals.cdf(0, np.nan_to_num(flat, posinf=1e300, neginf=-1e300))
         tail = share if lower else 1 - share
         low, high = self._support
         tail[flat <= low], tail[flat >= high] = (0, 1) if lower else (1, 0)
@@ -207,7 +207,7 @@ class Marginal(Distribution):
 
     @cached_property
     def _spread(self) -> float:
-        return float(np.ptp(self._table.ppf(0, np.array([0.25, 0.75]))))
+        return float(np.ptp(self._integrals.ppf(0, np.array([0.25, 0.75]))))
 
     def _log_tail(self, v: FloatArray, lower: bool) -> FloatArray:
         low, high = self._support
@@ -223,7 +223,7 @@ class Marginal(Distribution):
         below, above = (flat, 1 - flat) if lower else (1 - flat, flat)
         v = np.full(flat.size, np.nan)
         inside = (flat > 0) & (flat < 1)
-        v[inside] = self._table.ppf(0, np.clip(below[inside], 1e-8, 1 - 1e-8))
+        v[inside] = self._integrals.ppf(0, np.clip(below[inside], 1e-8, 1 - 1e-8))
         open_ended = self._quantity is None and not self._joint.bounded
         v[below == 0], v[above == 0] = (-np.inf, np.inf) if open_ended else self._support
         for tail, side in (below, True), (above, False):
