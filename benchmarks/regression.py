@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.measure import Measurement, seconds
 from relbayes.data import e739_specimens
 from relbayes.inference import metropolis, simulate_coverage
-from relbayes.regression import PowerPrior, fit_linear, fit_strain_life
+from relbayes.regression import PowerPrior, linear_posterior, strain_life_posterior
 from relbayes.safelife import SafeLifeRule
 
 PAPER = PowerPrior(q=2, measure="sigma")
@@ -26,11 +26,13 @@ def _tail_life() -> Measurement:
     specimens = e739_specimens()
 
     def exact() -> float:
-        fit = fit_strain_life(specimens.strain, specimens.cycles, prior=PAPER)
+        fit = strain_life_posterior(specimens.strain, specimens.cycles, prior=PAPER)
         return fit.life(0.001, failure_probability=1e-5)
 
     def sampled() -> float:
-        posterior = fit_linear(np.log(specimens.strain), np.log(specimens.cycles), prior=PAPER)
+        posterior = linear_posterior(
+            np.log(specimens.strain), np.log(specimens.cycles), prior=PAPER
+        )
         draws = metropolis(posterior.log_density, [0, -1.4, 0.3], chains=200, check=False, rng=0)
         a0, a1, sigma = draws.points.T
         logs = np.random.default_rng(0).normal(a0 + a1 * math.log(0.001), sigma)
@@ -79,6 +81,9 @@ def _longley(data: Path | None) -> Measurement:
     columns = np.column_stack([np.ones(y.size), x])
     ours, baseline = (
         -math.log10(np.max(np.abs(found / truth - 1)))
-        for found in (fit_linear(x, y).location, np.linalg.inv(columns.T @ columns) @ columns.T @ y)
+        for found in (
+            linear_posterior(x, y).location,
+            np.linalg.inv(columns.T @ columns) @ columns.T @ y,
+        )
     )
     return Measurement(what, f"{ours:.1f}", f"{baseline:.1f}", target="9 digits", met=ours >= 9)

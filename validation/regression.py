@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from relbayes.data import e739_specimens
-from relbayes.regression import PowerPrior, compare_priors, fit_linear, fit_strain_life
+from relbayes.regression import PowerPrior, compare_priors, linear_posterior, strain_life_posterior
 from validation.row import Row
 
 TITLE = "Small-sample regression and low-cycle fatigue"
@@ -33,7 +33,7 @@ def _fatigue() -> Iterator[Row]:
 
     def over_least_squares(q: int, measure: str) -> str:
         prior = PowerPrior(q=q, measure=measure)
-        fit = fit_strain_life(specimens.strain, specimens.cycles, prior=prior)
+        fit = strain_life_posterior(specimens.strain, specimens.cycles, prior=prior)
         bayes, classical = (
             fit.life(0.001, failure_probability=1e-5, method=method)
             for method in ("bayes", "least_squares")
@@ -86,7 +86,7 @@ def _formulas() -> Iterator[Row]:
 
 def _nist(data: Path, name: str) -> Iterator[Row]:
     table = pd.read_csv(data / f"nist_{name.lower()}.csv")
-    fit = fit_linear(table.drop(columns="y"), table.y)
+    fit = linear_posterior(table.drop(columns="y"), table.y)
     certified = pd.read_csv(data / "nist_certified.csv").query("dataset == @name")
     certified, source = certified.set_index("quantity"), "NIST Statistical Reference Datasets"
     for i, (location, scale) in enumerate(zip(fit.location, fit.scale, strict=True)):

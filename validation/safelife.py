@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from relbayes.data import turbine_disks
-from relbayes.regression import PowerPrior, fit_linear
+from relbayes.regression import PowerPrior, linear_posterior
 from relbayes.safelife import THREE_SIGMA, compare_safe_lives, failure_rate
 from validation.row import Row
 
@@ -19,7 +19,7 @@ SAMPLED = "The paper's value is from Markov chains on a heavy-tailed posterior; 
 def rows(data: Path | None) -> Iterator[Row]:
     lives, prior = turbine_disks().cycles, PowerPrior(q=2, measure="sigma")
     answers = compare_safe_lives(lives, prior=prior, scatter_factor=6)
-    posterior, plug_in = fit_linear(None, np.log(lives), prior=prior), answers["plug_in"]
+    posterior, plug_in = linear_posterior(None, np.log(lives), prior=prior), answers["plug_in"]
     low_mean = float(posterior.coefficients["mu"].ppf(0.05))
 
     yield Row("Geometric mean life (cycles)", HE, "24,205", math.exp(posterior.location[0]))

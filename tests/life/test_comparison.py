@@ -15,7 +15,7 @@ from relbayes.life import (
     LifeData,
     LifePrior,
     compare_life_models,
-    compare_posteriors,
+    compare_life_posteriors,
     comparison,
     life_posterior,
     shape_sensitivity,
@@ -113,7 +113,7 @@ def test_constants_that_do_not_cancel_are_refused(six):
         compare_life_models(six)
     guessed = life_posterior(six, "exponential", LifePrior(guess=1200))
     with pytest.raises(InputError, match="life is unbounded for vague only"):
-        compare_posteriors({"guessed": guessed, "vague": life_posterior(six, "exponential")})
+        compare_life_posteriors({"guessed": guessed, "vague": life_posterior(six, "exponential")})
 
 
 def test_constants_that_do_cancel_are_allowed(six):
@@ -125,7 +125,7 @@ def test_constants_that_do_cancel_are_allowed(six):
 
 def test_different_data_are_refused(six, mixed):
     with pytest.raises(InputError, match="data differ"):
-        compare_posteriors({"a": life_posterior(six), "b": life_posterior(mixed)})
+        compare_life_posteriors({"a": life_posterior(six), "b": life_posterior(mixed)})
 
 
 def test_no_posterior_for_any_model_gives_the_reason():

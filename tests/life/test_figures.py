@@ -10,17 +10,17 @@ from relbayes.explorers.life import (
 from relbayes.life import (
     LifeData,
     LifePrior,
-    compare_posteriors,
+    compare_life_posteriors,
     fit_life,
     life_posterior,
     plotting_positions,
 )
 from relbayes.plots.life import (
-    comparison_plot,
-    data_plot,
-    hazard_plot,
-    probability_plot,
-    reliability_plot,
+    plot_comparison,
+    plot_hazard,
+    plot_life_data,
+    plot_probability_paper,
+    plot_reliability,
 )
 
 
@@ -30,7 +30,7 @@ def curve(figure, label):
 
 def test_the_probability_plot_shows_positions_and_the_credible_band(six):
     posterior = life_posterior(six)
-    figure = probability_plot(posterior, confidence=0.8)
+    figure = plot_probability_paper(posterior, confidence=0.8)
     _, scores = curve(figure, "data")
     assert 1 - np.exp(-np.exp(scores)) == pytest.approx(plotting_positions(six).probability)
     time = curve(figure, "posterior median")[0][10]
@@ -45,15 +45,15 @@ def test_the_probability_plot_shows_positions_and_the_credible_band(six):
 
 def test_a_fit_is_straight_on_its_own_paper(mixed):
     fit = fit_life(mixed, "lognormal")
-    times, scores = curve(probability_plot(fit), "maximum likelihood")
+    times, scores = curve(plot_probability_paper(fit), "maximum likelihood")
     assert scores == pytest.approx(np.log(times / fit.life(0.5)) / fit.parameters["sigma"])
 
 
 def test_the_reliability_and_hazard_curves_are_posterior_medians(six):
     posterior = life_posterior(six)
-    times, values = curve(reliability_plot(posterior, until=3000), "posterior median")
+    times, values = curve(plot_reliability(posterior, until=3000), "posterior median")
     assert values[100] == pytest.approx(posterior.reliability(times[100]).median(), abs=1e-4)
-    times, values = curve(hazard_plot(posterior), "posterior median")
+    times, values = curve(plot_hazard(posterior), "posterior median")
     assert values[5] == pytest.approx(posterior.hazard(times[5]).median())
 
 
@@ -64,9 +64,13 @@ def test_the_reliability_and_hazard_curves_are_posterior_medians(six):
 def test_degenerate_data_and_awkward_labels_are_drawn(failures, survivors):
     data = LifeData(failures, survivors, time_unit=r"$\oops$")
     posterior = life_posterior(data, prior=LifePrior(guess=1000, shape_range=(0.1, 50)))
-    comparison = compare_posteriors({r"_$\bad{$": posterior})
-    figures = [plot(posterior) for plot in (probability_plot, reliability_plot, hazard_plot)]
-    figures += [data_plot(data), comparison_plot(comparison, 500), reliability_plot(comparison)]
+    comparison = compare_life_posteriors({r"_$\bad{$": posterior})
+    figures = [plot(posterior) for plot in (plot_probability_paper, plot_reliability, plot_hazard)]
+    figures += [
+        plot_life_data(data),
+        plot_comparison(comparison, 500),
+        plot_reliability(comparison),
+    ]
     for figure in figures:
         figure.canvas.draw()
         bottom, top = figure.axes[-1].get_ylim()
@@ -76,9 +80,9 @@ def test_degenerate_data_and_awkward_labels_are_drawn(failures, survivors):
 
 def test_the_wrong_kind_of_result_is_named(six):
     with pytest.raises(InputError, match="LifePosterior or LifeFit, not LifeData"):
-        probability_plot(six)
+        plot_probability_paper(six)
     with pytest.raises(InputError, match="LifePosterior, not LifeFit"):
-        hazard_plot(fit_life(six))
+        plot_hazard(fit_life(six))
 
 
 def test_explorers_state_their_results():

@@ -5,11 +5,17 @@ import numpy as np
 import pytest
 
 from relbayes.errors import ImproperPosteriorError, InputError, NoMaximumError
-from relbayes.regression import PowerPrior, compare_priors, fit_linear, least_squares, log_evidence
+from relbayes.regression import (
+    PowerPrior,
+    compare_priors,
+    fit_least_squares,
+    linear_posterior,
+    log_evidence,
+)
 
 X = np.array([1.0, 2, 3, 5, 8, 9])
 Y = np.array([2.1, 2.4, 3.9, 4.6, 7.7, 7.9])
-SSE = least_squares(X, Y).sse
+SSE = fit_least_squares(X, Y).sse
 DETERMINANT = 6 * np.sum((X - X.mean()) ** 2)
 
 
@@ -58,10 +64,10 @@ def test_the_error_of_laplace_falls_as_one_over_n():
 def test_predictive_scores_are_those_of_the_posterior_when_the_range_is_wide():
     comparison = compare_priors(X, Y, measure="sigma", sigma_range=(1e-4, 1e7), held_out=[1, 4])
     prior, kept = PowerPrior(q=3, measure="sigma"), [0, 2, 3, 5]
-    expected = fit_linear(X[kept], Y[kept], prior=prior).log_predictive(X[[1, 4]], Y[[1, 4]])
+    expected = linear_posterior(X[kept], Y[kept], prior=prior).log_predictive(X[[1, 4]], Y[[1, 4]])
     scores = comparison.scores().loc[3]
     assert scores["predictive"] == pytest.approx(expected)
-    each = fit_linear(X, Y, prior=prior).leave_one_out()["log density"]
+    each = linear_posterior(X, Y, prior=prior).leave_one_out()["log density"]
     assert scores["leave-one-out"] == pytest.approx(each.sum())
 
 
@@ -77,6 +83,8 @@ def test_laplace_declines_a_peak_outside_the_range_without_stopping_a_comparison
 
 
 def test_bad_input_is_named():
+    with pytest.raises(InputError, match="too extreme"):
+        compare_priors(X, Y, measure="sigma", sigma_range=(1e-200, 1e200))
     with pytest.raises(ImproperPosteriorError, match="give sigma_range"):
         log_evidence(X, Y, prior=PowerPrior(q=2, measure="sigma"))
     with pytest.raises(InputError, match="counts from 0 to 5"):

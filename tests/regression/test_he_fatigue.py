@@ -11,9 +11,9 @@ from relbayes.regression import (
     PowerPrior,
     ScatterPrior,
     compare_priors,
-    fit_linear,
-    fit_strain_life,
-    least_squares,
+    fit_least_squares,
+    linear_posterior,
+    strain_life_posterior,
     winner_map,
 )
 
@@ -31,7 +31,9 @@ X, Y = np.log(DATA.strain), np.log(DATA.cycles)
 def test_the_line_and_the_life_at_one_in_100_000(dropped, line, lives):
     data = DATA.drop(dropped)
     for q, expected in enumerate(lives.split()):
-        fit = fit_strain_life(data.strain, data.cycles, prior=PowerPrior(q=q, measure="variance"))
+        fit = strain_life_posterior(
+            data.strain, data.cycles, prior=PowerPrior(q=q, measure="variance")
+        )
         assert (*fit.posterior.location, fit.classical.sse) == pytest.approx(line, abs=5e-7)
         life = fit.life(0.001, failure_probability=1e-5)
         assert f"{life:.{len(expected.split('.')[1])}f}" == expected
@@ -64,12 +66,14 @@ def test_the_comparison_says_when_the_range_decides():
 
 def test_only_q_2_over_the_variance_is_least_squares():
     strains = np.geomspace(1e-4, 1e-1, 7)
-    classical = least_squares(X, Y).prediction_bounds(
+    classical = fit_least_squares(X, Y).prediction_bounds(
         np.log(strains), confidence=1 - 1e-5, side="lower"
     )[0]
 
     def life(q, measure, **options):
-        fit = fit_strain_life(DATA.strain, DATA.cycles, prior=PowerPrior(q=q, measure=measure))
+        fit = strain_life_posterior(
+            DATA.strain, DATA.cycles, prior=PowerPrior(q=q, measure=measure)
+        )
         return np.log(fit.life(strains, failure_probability=1e-5, extrapolate=True, **options))
 
     assert life(2, "variance") == pytest.approx(classical, abs=1e-9)
@@ -79,7 +83,7 @@ def test_only_q_2_over_the_variance_is_least_squares():
 
 
 def test_metropolis_agrees_with_the_closed_form():
-    posterior = fit_linear(X, Y, prior=PowerPrior(q=2, measure="sigma"))
+    posterior = linear_posterior(X, Y, prior=PowerPrior(q=2, measure="sigma"))
     names = [*posterior.names, "sigma"]
     draws = metropolis(
         posterior.log_density, [0, -1.4, 0.3], names=names, chains=32, draws=2000, rng=1
@@ -99,16 +103,18 @@ def test_the_actual_failure_probability_matches_simulation():
         return lives[:-1], lives[-1]
 
     def life(cycles):
-        return fit_strain_life(strain, cycles, prior=prior).life(0.003, failure_probability=0.05)
+        return strain_life_posterior(strain, cycles, prior=prior).life(
+            0.003, failure_probability=0.05
+        )
 
     found = simulate_coverage(life, campaign, truth=None, repeats=1000, rng=2)
-    fit = fit_strain_life(strain, [600, 1700, 7000, 15000], prior=prior)
+    fit = strain_life_posterior(strain, [600, 1700, 7000, 15000], prior=prior)
     assert abs(1 - found.estimate - fit.actual_failure_probability(0.05)) < 3 * found.standard_error
     assert fit.actual_failure_probability(0.05) > 0.15
 
 
 def test_a_confidence_level_gives_the_posterior_quantile_of_the_true_life():
-    fit = fit_strain_life(DATA.strain, DATA.cycles)
+    fit = strain_life_posterior(DATA.strain, DATA.cycles)
     a0, a1, sigma = fit.posterior.sample(100_000, rng=3).points.T
     true_lives = np.exp(a0 + a1 * np.log(0.001) + stats.norm.ppf(0.01) * sigma)
     bound = fit.life(0.001, failure_probability=0.01, confidence=0.9)
@@ -116,12 +122,12 @@ def test_a_confidence_level_gives_the_posterior_quantile_of_the_true_life():
 
 
 def test_extrapolation_warns_and_bad_input_is_named():
-    fit = fit_strain_life(DATA.strain, DATA.cycles, prior=ScatterPrior(sigma=0.3, dof=5))
+    fit = strain_life_posterior(DATA.strain, DATA.cycles, prior=ScatterPrior(sigma=0.3, dof=5))
     with pytest.warns(DataWarning, match="0.00053 to 0.01636"):
         fit.life(1e-4, failure_probability=0.01)
     with pytest.raises(InputError, match="true σ"):
         fit.actual_failure_probability(0.01)
     with pytest.raises(InputError, match="cycles must be greater than zero, but value 2"):
-        fit_strain_life([1, 2, 3], [5, 0, 1])
+        strain_life_posterior([1, 2, 3], [5, 0, 1])
     with pytest.raises(InputError, match="3 strains but 2 lives"):
-        fit_strain_life([1, 2, 3], [5, 1])
+        strain_life_posterior([1, 2, 3], [5, 1])

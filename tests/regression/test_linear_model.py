@@ -9,8 +9,8 @@ from relbayes.regression import (
     NIGPrior,
     PowerPrior,
     ScatterPrior,
-    fit_linear,
-    least_squares,
+    fit_least_squares,
+    linear_posterior,
     log_evidence,
 )
 
@@ -30,7 +30,7 @@ def test_the_conjugate_update_matches_the_textbook_formulas():
     scale = (
         0.7 + (NIG.mean @ precision @ NIG.mean + Y @ Y - mean @ np.linalg.solve(later, mean)) / 2
     )
-    fit = fit_linear(X, Y, prior=NIG)
+    fit = linear_posterior(X, Y, prior=NIG)
     found = fit.as_prior()
     assert found.mean == pytest.approx(mean)
     assert found.relative_covariance == pytest.approx(later)
@@ -53,7 +53,7 @@ def test_a_power_prior_matches_brute_force_integration(q, measure):
     weights = stats.norm.pdf(y[:, None, None], mu, sigma).prod(axis=0) * sigma**-q
     weights *= sigma ** (3 if measure == "variance" else 2)  # The size of each cell.
     weights /= weights.sum()
-    fit = fit_linear(None, y, prior=PowerPrior(q=q, measure=measure))
+    fit = linear_posterior(None, y, prior=PowerPrior(q=q, measure=measure))
     assert fit.dof == 6 + q - (2 if measure == "variance" else 1)
     assert fit.sigma.mean() == pytest.approx(np.sum(weights * sigma), rel=1e-5)
     assert fit.coefficients["mu"].var() == pytest.approx(
@@ -66,7 +66,7 @@ def test_a_power_prior_matches_brute_force_integration(q, measure):
 
 @pytest.mark.parametrize("prior", PRIORS, ids=str)
 def test_the_log_density_from_the_data_is_that_of_the_closed_form(prior):
-    fit = fit_linear(X, Y, prior=prior)
+    fit = linear_posterior(X, Y, prior=prior)
     points, spread = fit.sample(5, rng=0).points, fit.as_prior().relative_covariance
     closed = [
         stats.multivariate_normal(fit.location, sigma**2 * spread).logpdf(theta)
@@ -79,10 +79,10 @@ def test_the_log_density_from_the_data_is_that_of_the_closed_form(prior):
 
 @pytest.mark.parametrize("prior", PRIORS, ids=str)
 def test_the_order_and_grouping_of_updates_do_not_matter(prior):
-    whole, first = fit_linear(X, Y, prior=prior), fit_linear(X[4:], Y[4:], prior=prior)
+    whole, first = linear_posterior(X, Y, prior=prior), linear_posterior(X[4:], Y[4:], prior=prior)
     for later in (
         first.update(X[3], Y[3]).update(X[:3], Y[:3]),
-        fit_linear(X[:4], Y[:4], prior=first.as_prior()),
+        linear_posterior(X[:4], Y[:4], prior=first.as_prior()),
     ):
         assert later.summary().to_numpy() == pytest.approx(whole.summary().to_numpy())
     joint = first.joint_predictive(X[:4]).logpdf(Y[:4])
@@ -90,7 +90,7 @@ def test_the_order_and_grouping_of_updates_do_not_matter(prior):
 
 
 def test_exact_draws_follow_the_marginals_and_the_joint_predictive():
-    fit = fit_linear(X, Y)
+    fit = linear_posterior(X, Y)
     draws = fit.sample(50_000, rng=1)
     for name, exact in {**fit.coefficients, "sigma": fit.sigma}.items():
         assert stats.kstest(draws[name], exact.cdf).pvalue > 0.001
@@ -105,18 +105,18 @@ def test_exact_draws_follow_the_marginals_and_the_joint_predictive():
 
 
 def test_a_change_of_units_changes_only_units():
-    plain, scaled = fit_linear(X, Y), fit_linear(X * [1e-12, 1e9], Y * 1e6)
+    plain, scaled = linear_posterior(X, Y), linear_posterior(X * [1e-12, 1e9], Y * 1e6)
     assert scaled.location == pytest.approx(plain.location * [1e6, 1e18, 1e-3], rel=1e-10)
     assert scaled.scale == pytest.approx(plain.scale * [1e6, 1e18, 1e-3], rel=1e-10)
 
 
 def test_least_squares_matches_scipy_and_the_default_posterior():
-    expected, fit = stats.linregress(X[:, 0], Y), least_squares(X[:, 0], Y)
+    expected, fit = stats.linregress(X[:, 0], Y), fit_least_squares(X[:, 0], Y)
     assert fit.coefficients == pytest.approx([expected.intercept, expected.slope])
     assert fit.standard_errors == pytest.approx([expected.intercept_stderr, expected.stderr])
     assert fit.r_squared == pytest.approx(expected.rvalue**2)
     assert np.sum(fit.residuals**2) == pytest.approx(fit.sse)
-    posterior = fit_linear(X[:, 0], Y)
+    posterior = linear_posterior(X[:, 0], Y)
     assert fit.prediction_bounds(7) == pytest.approx(posterior.predictive(7).interval(0.9))
     upper = posterior.line(7).ppf(0.9)
     assert fit.line_bounds(7, side="upper") == pytest.approx((-np.inf, upper))
@@ -125,7 +125,7 @@ def test_least_squares_matches_scipy_and_the_default_posterior():
 
 def test_a_line_through_the_origin():
     x = X[:, 0]
-    fit = fit_linear(x, Y, intercept=False)
+    fit = linear_posterior(x, Y, intercept=False)
     assert (fit.names, fit.dof) == (("x",), 9)
     assert fit.location == pytest.approx([x @ Y / (x @ x)])
     at_origin = -stats.norm.ppf(0.9) * fit.sigma.ppf(0.95)
@@ -137,24 +137,24 @@ def test_the_working_hotelling_band_holds_the_whole_plane_as_often_as_it_claims(
     everywhere = X.mean(axis=0) + X.std(axis=0) * rng.standard_t(2, (400, 2))
     held = []
     for _ in range(1500):
-        lower, upper = least_squares(X, rng.normal(size=10)).working_hotelling(everywhere)
+        lower, upper = fit_least_squares(X, rng.normal(size=10)).working_hotelling(everywhere)
         held.append(np.all((lower < 0) & (upper > 0)))
     assert np.mean(held) == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / 1500))
 
 
 def test_leave_one_out_gives_the_studentised_residuals():
-    fit = least_squares(X, Y)
+    fit = fit_least_squares(X, Y)
     leverage = np.diag(COLUMNS @ np.linalg.pinv(COLUMNS))
     others = (fit.sse - fit.residuals**2 / (1 - leverage)) / 6
     expected = stats.t.cdf(fit.residuals / np.sqrt(others * (1 - leverage)), 6)
-    assert fit_linear(X, Y).leave_one_out()["below"].to_numpy() == pytest.approx(expected)
+    assert linear_posterior(X, Y).leave_one_out()["below"].to_numpy() == pytest.approx(expected)
     with pytest.raises(NotIdentifiedError, match="Test 4 cannot be left out"):
-        fit_linear([1, 1, 1, 2], [1, 2, 4, 3]).leave_one_out()
+        linear_posterior([1, 1, 1, 2], [1, 2, 4, 3]).leave_one_out()
 
 
 def test_named_columns_are_matched_by_name():
     frame = pd.DataFrame(X, columns=["sigma", "heat"])
-    fit = fit_linear(frame, Y)
+    fit = linear_posterior(frame, Y)
     assert list(fit.summary().index) == ["intercept", "sigma", "heat", "residual sigma"]
     assert fit.line(frame[["heat", "sigma"]]).mean() == pytest.approx(fit.line(X).mean())
     assert fit.line(frame.iloc[0, ::-1]).mean() == pytest.approx(fit.line(X[0]).mean())
@@ -173,25 +173,32 @@ def test_named_columns_are_matched_by_name():
         (np.c_[X, 273.15 + X[:, 1] / 3], Y, 2, NotIdentifiedError, "columns x2, x3 are.*Drop"),
         ([1, 2, np.nan], [1, 2, 4], 2, InputError, "x must be finite, but value 3"),
         ([1, 2, 3], [1, 2], 2, InputError, "3 rows but y has 2"),
+        (pd.Series([1, 2, 3]), pd.Series([1, 2, 4])[::-1], 2, InputError, "different orders"),
+        ([1, 2, 3], [1e200, 3e200, 2e200], 2, InputError, "do not fit"),
         (["a", "b"], [1, 2], 2, InputError, "numbers only"),
     ],
 )
 def test_an_impossible_fit_says_what_would_help(x, y, q, error, message):
     with pytest.raises(error, match=message):
-        fit_linear(x, y, prior=PowerPrior(q=q, measure="variance"))
+        linear_posterior(x, y, prior=PowerPrior(q=q, measure="variance"))
 
 
 def test_the_remedies_that_the_errors_name_do_work():
-    assert fit_linear([1, 2], [1, 3], prior=ScatterPrior(sigma=0.5, dof=4)).scatter == 0.5
-    collinear = fit_linear(np.ones((3, 2)), [1, 2, 4], prior=NIG)
+    assert linear_posterior([1, 2], [1, 3], prior=ScatterPrior(sigma=0.5, dof=4)).scatter == 0.5
+    collinear = linear_posterior(np.ones((3, 2)), [1, 2, 4], prior=NIG)
     assert collinear.dof == 9
     assert np.isfinite(collinear.scale).all()
+
+
+def test_draws_that_would_overflow_are_refused():
+    with pytest.raises(InputError, match="too large"):
+        linear_posterior(None, [1, 2], prior=PowerPrior(q=0.001, measure="sigma")).sample(rng=0)
 
 
 def test_history_pools_the_scatter_within_campaigns():
     campaigns = [[900, 1200, 1500], [31000, 42000], [77]]
     groups = np.repeat(np.eye(3), [3, 2, 1], axis=0)
-    pooled = least_squares(groups, np.log(np.concatenate(campaigns)), intercept=False)
+    pooled = fit_least_squares(groups, np.log(np.concatenate(campaigns)), intercept=False)
     prior = ScatterPrior.from_lives(campaigns)
     assert (prior.sigma, prior.dof) == pytest.approx((pooled.residual_sd, pooled.dof))
     with pytest.raises(InputError, match="list of campaigns"):

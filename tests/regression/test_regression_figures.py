@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 
 from relbayes.data import e739_specimens
-from relbayes.explorers.regression import prior_evidence, strain_life
+from relbayes.explorers.regression import prior_evidence_explorer, strain_life_explorer
 from relbayes.plots import regression as plots
 from relbayes.regression import (
     ScatterPrior,
     compare_priors,
-    fit_linear,
-    fit_strain_life,
+    linear_posterior,
+    strain_life_posterior,
     winner_map,
 )
 
@@ -24,19 +24,21 @@ def line(figure, label, panel=0):
 
 @pytest.mark.parametrize("x", [None, X, np.c_[X, X**2]], ids=["none", "one", "two"])
 def test_a_fit_shows_the_responses_under_their_literal_name(x):
-    fit = fit_linear(x, pd.Series(Y, name=r"cost $\frac$"))
+    fit = linear_posterior(x, pd.Series(Y, name=r"cost $\frac$"))
     assert line(plots.plot_fit(fit), "tests").get_ydata() == pytest.approx(Y.to_numpy())
     assert line(plots.plot_residuals(fit), "tests").get_ydata().sum() == pytest.approx(0, abs=1e-9)
 
 
 def test_the_strain_life_curve_is_the_life_at_that_probability():
-    fit = fit_strain_life(DATA.strain, DATA.cycles)
+    fit = strain_life_posterior(DATA.strain, DATA.cycles)
     figure = plots.plot_strain_life(fit, failure_probability=1e-5, strain_range=(1e-3, 1e-2))
     assert line(figure, "least squares").get_xdata()[0] == pytest.approx(873.87, abs=0.005)
 
 
 def test_a_perfect_fit_with_known_scatter_is_drawn_without_least_squares():
-    fit = fit_strain_life([0.1, 0.03, 0.01], [3, 10, 30], prior=ScatterPrior(sigma=0.3, dof=9))
+    fit = strain_life_posterior(
+        [0.1, 0.03, 0.01], [3, 10, 30], prior=ScatterPrior(sigma=0.3, dof=9)
+    )
     labels = (
         plots.plot_strain_life(fit, failure_probability=0.01).axes[0].get_legend_handles_labels()
     )
@@ -53,7 +55,7 @@ def test_evidence_and_its_map():
 
 
 def test_the_histogram_of_draws_is_on_the_scale_of_the_exact_density():
-    fit = fit_linear(X, Y)
+    fit = linear_posterior(X, Y)
     draws = fit.sample(100_000, rng=0)
     figure = plots.plot_joint_draws(draws, "strain", "sigma", exact={"sigma": fit.sigma})
     heights = figure.axes[2].patches[0].get_data().values
@@ -61,7 +63,7 @@ def test_the_histogram_of_draws_is_on_the_scale_of_the_exact_density():
 
 
 def test_the_explorers_state_the_right_numbers():
-    assert "Bayesian life is 96.1 cycles" in strain_life().set(q=0).reading
-    explorer = prior_evidence()
+    assert "Bayesian life is 96.1 cycles" in strain_life_explorer().set(q=0).reading
+    explorer = prior_evidence_explorer()
     assert explorer.reading.startswith("q = 2 has")
     assert explorer.set(low=0.01).reading.startswith("q = 1 has")

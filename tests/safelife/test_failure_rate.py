@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from relbayes.errors import ImproperPosteriorError, InputError
-from relbayes.regression import PowerPrior, ScatterPrior, fit_linear
+from relbayes.regression import PowerPrior, ScatterPrior, linear_posterior
 from relbayes.safelife import failure_rate
 
 LIVES = np.array([5200.0, 7900, 6100, 9400])
@@ -37,7 +37,7 @@ def test_the_predictive_rate_integrates_to_the_predictive_survival(prior):
     rate = failure_rate(LIVES, prior=prior)
     hours = np.linspace(500, 3000, 2001)
     total = integrate.simpson(rate.per_hour(hours, cycles_per_hour=2), x=hours)
-    predictive = fit_linear(None, np.log(LIVES), prior=prior).predictive()
+    predictive = linear_posterior(None, np.log(LIVES), prior=prior).predictive()
     assert total == pytest.approx(-np.diff(predictive.logsf(np.log([1000, 6000]))).item())
 
 
@@ -69,6 +69,8 @@ def test_a_limit_just_above_the_lowest_rate_is_met():
 
 
 def test_answers_that_do_not_exist_are_refused():
+    with pytest.raises(InputError, match="some parts can reach"):
+        failure_rate(np.tile(LIVES, 2000)).per_cycle(1e12)
     with pytest.raises(ImproperPosteriorError, match="infinite at every age"):
         failure_rate(LIVES[:2], method="averaged")
     with pytest.raises(InputError, match="before the median life"):

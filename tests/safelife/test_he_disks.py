@@ -12,7 +12,7 @@ from relbayes.errors import (
     NotIdentifiedWarning,
     PriorSensitivityWarning,
 )
-from relbayes.regression import PowerPrior, fit_linear
+from relbayes.regression import PowerPrior, linear_posterior
 from relbayes.safelife import compare_safe_lives, failure_rate, predictive_life, safe_life
 
 LIVES = turbine_disks().cycles
@@ -35,7 +35,7 @@ def test_the_four_lives_and_their_coverage(method, life, decimals, coverage):
 
 
 def test_the_plug_in_life_is_not_a_95_percent_bound():
-    posterior = fit_linear(None, np.log(LIVES), prior=PAPER)
+    posterior = linear_posterior(None, np.log(LIVES), prior=PAPER)
     assert posterior.coefficients["mu"].ppf(0.05) == pytest.approx(9.868731, abs=5e-7)
     assert posterior.sigma.mean() == pytest.approx(0.193662, abs=5e-7)
     table = compare_safe_lives(LIVES, prior=PAPER).summary()["posterior probability"]

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from relbayes.errors import InputError, PriorSensitivityWarning
-from relbayes.regression import ScatterPrior, fit_linear
+from relbayes.regression import ScatterPrior, linear_posterior
 from relbayes.safelife import (
     SafeLifeRule,
     demonstration_length,
@@ -51,7 +51,7 @@ def test_a_share_beyond_the_rule_is_refused():
 def test_the_forecast_matches_simulating_every_further_life(rule):
     lives, rng = [5200, 7900, 6100, 9400], np.random.default_rng(1)
     prior = ScatterPrior(sigma=rule.sigma, dof=1e9) if rule.sigma else rule.prior
-    mu, sigma = fit_linear(None, np.log(lives), prior=prior).sample(100_000, rng=rng).points.T
+    mu, sigma = linear_posterior(None, np.log(lives), prior=prior).sample(100_000, rng=rng).points.T
     further = rng.lognormal(mu, sigma, (3, mu.size)).T
     expected = np.quantile(rule(np.hstack([np.tile(lives, (mu.size, 1)), further])), LEVELS)
     table = forecast_safe_life(lives, [0, 3], rule=rule, repeats=100_000, rng=2).summary()

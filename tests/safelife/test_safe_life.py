@@ -6,7 +6,7 @@ from scipy import stats
 
 from relbayes.errors import ImproperPosteriorError, InputError, PriorSensitivityWarning
 from relbayes.inference import simulate_coverage
-from relbayes.regression import PowerPrior, ScatterPrior, fit_linear
+from relbayes.regression import PowerPrior, ScatterPrior, linear_posterior
 from relbayes.safelife import SafeLifeRule, compare_safe_lives, safe_life
 
 LIVES = np.array([5200.0, 7900, 6100, 9400])
@@ -48,7 +48,7 @@ def test_a_proper_prior_is_calibrated_on_average_over_itself(tests):
 @pytest.mark.parametrize("prior", [STEEP, HISTORY])
 def test_posterior_probabilities_match_exact_draws(prior):
     comparison = compare_safe_lives(LIVES, prior=prior, scatter_factor=4, **AIM)
-    mu, sigma = fit_linear(None, np.log(LIVES), prior=prior).sample(200_000, rng=2).points.T
+    mu, sigma = linear_posterior(None, np.log(LIVES), prior=prior).sample(200_000, rng=2).points.T
     true_lives = np.exp(mu + stats.norm.ppf(0.02) * sigma)
     for _, row in comparison.summary().iterrows():
         share = np.mean(true_lives > row["safe life"])
@@ -83,6 +83,18 @@ def test_one_test_is_enough_only_with_knowledge_of_sigma():
 def test_lives_that_contradict_the_assumed_scatter_warn(options):
     with pytest.warns(PriorSensitivityWarning, match="scatter more"):
         safe_life([27000, 6000], **options)
+
+
+def test_a_barely_proper_posterior_does_not_stop_the_other_methods():
+    comparison = compare_safe_lives([100, 200], prior=PowerPrior(q=0.001, measure="sigma"))
+    assert list(comparison.results) == ["tolerance"]
+
+
+def test_a_rule_refuses_ragged_or_constant_rows():
+    with pytest.raises(InputError, match="list of numbers"):
+        SafeLifeRule()([[1, 2], [3]])
+    with pytest.raises(InputError, match="lives are equal"):
+        SafeLifeRule()([[1, 2], [3, 3]])
 
 
 def test_a_large_sample_with_a_far_margin_still_has_a_probability():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from relbayes.regression import PowerPrior, fit_linear, least_squares
+from relbayes.regression import PowerPrior, fit_least_squares, linear_posterior
 
 
 @pytest.mark.parametrize("name", ["Longley", "Norris"])
@@ -15,8 +15,8 @@ def test_certified_estimates_and_standard_errors(public_data, name):
     betas = certified[certified.index.str.startswith("B")]
     x, y = data.drop(columns="y"), data.y
     prior = PowerPrior(q=2, measure="variance")
-    posterior, classical = fit_linear(x, y, prior=prior), least_squares(x, y)
-    sequential = fit_linear(x[:10], y[:10], prior=prior).update(x[10:], y[10:])
+    posterior, classical = linear_posterior(x, y, prior=prior), fit_least_squares(x, y)
+    sequential = linear_posterior(x[:10], y[:10], prior=prior).update(x[10:], y[10:])
     for found, expected in [
         (posterior.location, betas.certified),
         (posterior.scale, betas.certified_sd),

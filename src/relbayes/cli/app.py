@@ -5,8 +5,10 @@ from typing import Any
 import click
 
 from relbayes import __version__
+from relbayes.cli.analyze import analyze
 from relbayes.cli.build import build
 from relbayes.cli.derive import derive
+from relbayes.cli.exercises import exercises
 from relbayes.cli.lab import lab
 from relbayes.errors import InputError, RelbayesError
 
@@ -29,4 +31,6 @@ def main() -> None:
 
 main.add_command(lab)
 main.add_command(build)
+main.add_command(exercises)
 main.add_command(derive)
+main.add_command(analyze)

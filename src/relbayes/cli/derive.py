@@ -159,7 +159,8 @@ def _text(model: "Model", priors: dict[str, "Prior"], content: dict[str, Any]) -
             lines.append("  no closed form" if prior.numerical else "  none")
         else:
             verdict = {True: "proper", False: "improper", None: None}[prior.proper]
-            remarks = "; ".join(filter(None, [prior.name, verdict]))
+            name = None if prior.name == str(prior.expression) else prior.name
+            remarks = "; ".join(filter(None, [name, verdict]))
             lines.append(f"  {prior.expression}" + f"    ({remarks})" * bool(remarks))
         for value in content["jeffreys_values"] if key == "jeffreys" else ():
             where = ", ".join(f"{name} = {number:.4g}" for name, number in value["at"].items())

@@ -1,6 +1,7 @@
 """The data sets of the course, and the reader of users' tables."""
 
 from relbayes.data.betalike import air_conditioner, o_rings
+from relbayes.data.fatigue import simulated_sn_specimens, simulated_sn_truth
 from relbayes.data.he import e739_specimens, turbine_disks
 from relbayes.data.life import generator_fans, turbine_cracks
 from relbayes.data.reader.lives import LifeRecords, read_life
@@ -19,6 +20,8 @@ __all__ = [
     "o_rings",
     "read_life",
     "read_sn",
+    "simulated_sn_specimens",
+    "simulated_sn_truth",
     "turbine_cracks",
     "turbine_disks",
 ]

@@ -10,21 +10,21 @@ from relbayes.data import e739_specimens
 from relbayes.explorers import Choice, Explorer, Slider
 from relbayes.plots.regression import draw_strain_life
 from relbayes.plots.style import COLORS, GREY
-from relbayes.regression import PowerPrior, fit_strain_life, log_evidence
+from relbayes.regression import PowerPrior, log_evidence, strain_life_posterior
 from relbayes.regression.priors import Measure
 
-__all__ = ["prior_evidence", "strain_life"]
+__all__ = ["prior_evidence_explorer", "strain_life_explorer"]
 
 _MEASURES = {"σ² (variance)": "variance", "σ": "sigma"}
 
 
-def strain_life() -> Explorer:
+def strain_life_explorer() -> Explorer:
     """How q and the failure probability move the Bayesian life against the least-squares one."""
     specimens = e739_specimens()
 
     def draw(ax: Axes, q: float, failure_probability: float, measure: Measure) -> str:
         prior = PowerPrior(q=q, measure=measure)
-        fit = fit_strain_life(specimens.strain, specimens.cycles, prior=prior)
+        fit = strain_life_posterior(specimens.strain, specimens.cycles, prior=prior)
         draw_strain_life(ax, fit, failure_probability, (3e-4, 3e-2))
         ax.set_xlim(1, 1e5)
         bayes = fit.life(0.001, failure_probability=failure_probability)
@@ -49,7 +49,7 @@ def strain_life() -> Explorer:
     )
 
 
-def prior_evidence() -> Explorer:
+def prior_evidence_explorer() -> Explorer:
     """How the range of σ and the held-out specimen decide which q wins."""
     logs = np.log(e739_specimens().to_numpy())
     qs = np.arange(6)

@@ -33,18 +33,18 @@ from relbayes.safelife import (
 from relbayes.safelife.rules import Method
 
 __all__ = [
-    "demonstration",
-    "flight_hours",
-    "repeated_campaigns",
-    "two_disks",
-    "specimen_plan",
+    "demonstration_explorer",
+    "flight_hours_explorer",
+    "repeated_campaigns_explorer",
+    "specimen_plan_explorer",
+    "two_disks_explorer",
 ]
 
 _Q = Slider("q (over σ)", 1.0, 5.0, 2.0, step=0.25)
 _SCATTER_FACTOR = Slider("scatter factor", 2.0, 20.0, 6.0, step=0.5)
 
 
-def two_disks() -> Explorer:
+def two_disks_explorer() -> Explorer:
     """The four safe lives from two disks, as their lives and the assumptions change."""
     first_life, second_life = map(int, turbine_disks().cycles)
 
@@ -76,7 +76,7 @@ def two_disks() -> Explorer:
     )
 
 
-def flight_hours() -> Explorer:
+def flight_hours_explorer() -> Explorer:
     """The two disks' failure rate per flight hour, with σ assumed and with σ learnt."""
     lives = turbine_disks().cycles
 
@@ -114,7 +114,7 @@ def flight_hours() -> Explorer:
     )
 
 
-def repeated_campaigns() -> Explorer:
+def repeated_campaigns_explorer() -> Explorer:
     """A hundred simulated campaigns: which of their safe lives lie below the true one?"""
     sigma = 0.3
     truth = float(stats.lognorm.ppf(THREE_SIGMA, sigma))
@@ -149,7 +149,7 @@ def repeated_campaigns() -> Explorer:
     )
 
 
-def specimen_plan() -> Explorer:
+def specimen_plan_explorer() -> Explorer:
     """How many specimens certify a given share of the true safe life."""
     counts = [2, 3, 4, 5, 6, 8, 10, 14, 20, 30, 40]
 
@@ -190,7 +190,7 @@ def specimen_plan() -> Explorer:
     )
 
 
-def demonstration() -> Explorer:
+def demonstration_explorer() -> Explorer:
     """The size of a pass-or-fail test, and the chance of passing it."""
 
     def draw(ax: Axes, failures: int, reliability: float, confidence: float, earlier: int) -> str:

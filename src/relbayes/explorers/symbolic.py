@@ -137,7 +137,8 @@ def nig_limit_explorer() -> Explorer:
         # The prior at the sample mean, over the chosen measure.
         near, limit = (wide**-q * np.exp(-1.5 * e / wide**2) for e in (epsilon, 0))
         draw_approach(axes[0], wide, near, limit, "prior, unscaled")
-        axes[0].set(xscale="log", yscale="log", ylim=(1e-4, 1e4))
+        axes[0].set(xscale="log", yscale="log", ylim=(1e-4, 1e4), yticks=[1e-4, 1, 1e4])
+        axes[0].minorticks_off()
         near, limit = (2 * grid * variance.pdf(grid**2) for variance in variances)
         draw_approach(axes[1], grid, near, limit, "posterior density")
         axes[1].set_ylim(bottom=0)

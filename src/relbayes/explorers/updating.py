@@ -24,10 +24,17 @@ from relbayes.updating import (
     repeat_binomial_test,
 )
 
-__all__ = ["beta_prior", "coin", "defect_rate", "large_evidence", "pump", "repeated_tests"]
+__all__ = [
+    "beta_prior_explorer",
+    "coin_explorer",
+    "defect_rate_explorer",
+    "large_evidence_explorer",
+    "pump_explorer",
+    "repeated_tests_explorer",
+]
 
 
-def coin() -> Explorer:
+def coin_explorer() -> Explorer:
     """Three possible coins, their prior weights, and a run of tosses."""
     chances = [0.4, 0.5, 0.6]
 
@@ -49,7 +56,7 @@ def coin() -> Explorer:
     return Explorer("Which coin is it?", draw, controls, alt=alt, height=3)
 
 
-def defect_rate() -> Explorer:
+def defect_rate_explorer() -> Explorer:
     """Four possible defect rates and one inspected sample."""
     rates = [0.01, 0.05, 0.10, 0.25]
     priors = {
@@ -76,7 +83,7 @@ def defect_rate() -> Explorer:
     return Explorer("How bad is the process?", draw, controls, alt=alt, height=3)
 
 
-def beta_prior() -> Explorer:
+def beta_prior_explorer() -> Explorer:
     """A beta prior from a mean and a standard deviation, and a sample."""
 
     def draw(ax: Axes, mean: float, sd: float, items: int, defectives: int) -> str:
@@ -97,7 +104,7 @@ def beta_prior() -> Explorer:
     return Explorer("A beta prior meets a sample", draw, controls, alt=alt, height=3)
 
 
-def pump() -> Explorer:
+def pump_explorer() -> Explorer:
     """A gamma prior for a failure rate, and failures in a running time."""
 
     def draw(ax: Axes, hours: int, failures: int, mean: float, sd: float) -> str:
@@ -131,7 +138,7 @@ def pump() -> Explorer:
     return Explorer("The pump's failure rate", draw, controls, alt=alt)
 
 
-def large_evidence() -> Explorer:
+def large_evidence_explorer() -> Explorer:
     """A mistaken prior against a growing sample in which one item in ten is defective."""
 
     def draw(ax: Axes, items: int, strength: int, mean: float) -> str:
@@ -153,7 +160,7 @@ def large_evidence() -> Explorer:
     return Explorer("Prior against evidence", draw, controls, alt=alt, height=3)
 
 
-def repeated_tests() -> Explorer:
+def repeated_tests_explorer() -> Explorer:
     """Confidence and credible intervals from fifty repeats of one test."""
 
     def draw(axes: Any, truth: float, items: int, strength: int, run: int) -> str:

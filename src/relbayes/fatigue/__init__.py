@@ -4,12 +4,17 @@ The models and methods are those of Babuška, Sawlan, Scavino, Szabó and Tempon
 """
 
 from relbayes.fatigue.bands import Band
+from relbayes.fatigue.bayes import SNPosteriorComparison, compare_sn_posteriors, sn_posterior
 from relbayes.fatigue.curve import SNCurve
 from relbayes.fatigue.likelihood import SNLikelihood
-from relbayes.fatigue.maximum_likelihood import LogarithmicFit, SNFit, fit_least_squares, fit_ml
+from relbayes.fatigue.limit import FatigueLimit
+from relbayes.fatigue.maximum_likelihood import LogarithmicFit, SNFit, fit_logarithmic, fit_sn
 from relbayes.fatigue.model import MODELS, PAPER_MODELS, SNModel
+from relbayes.fatigue.posterior import SNPosterior
+from relbayes.fatigue.prior_file import read_priors
+from relbayes.fatigue.priors import SNPrior, paper_priors
 from relbayes.fatigue.profiles import Profile, profile
-from relbayes.fatigue.ranking import MLComparison, compare_ml
+from relbayes.fatigue.ranking import SNFitComparison, compare_sn_fits
 from relbayes.fatigue.resampling import Bootstrap, bootstrap
 from relbayes.fatigue.specimens import SNData, equivalent_stress
 
@@ -18,18 +23,26 @@ __all__ = [
     "PAPER_MODELS",
     "Band",
     "Bootstrap",
+    "FatigueLimit",
     "LogarithmicFit",
-    "MLComparison",
     "Profile",
     "SNCurve",
     "SNData",
     "SNFit",
+    "SNFitComparison",
     "SNLikelihood",
     "SNModel",
+    "SNPosterior",
+    "SNPosteriorComparison",
+    "SNPrior",
     "bootstrap",
-    "compare_ml",
+    "compare_sn_fits",
+    "compare_sn_posteriors",
     "equivalent_stress",
-    "fit_least_squares",
-    "fit_ml",
+    "fit_logarithmic",
+    "fit_sn",
+    "paper_priors",
     "profile",
+    "read_priors",
+    "sn_posterior",
 ]

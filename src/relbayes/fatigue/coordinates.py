@@ -7,6 +7,7 @@ A1 and B1 by multiples of A2 and B2. The optimiser and the sampler work instead 
     A2       the spread of those fitted log lives
     limit    the limit as a share of a tested stress
     scales   asinh of the scale: logarithmic when it is large, but able to reach zero
+    sigma_f  first multiplied by the limit's share: the data see the limit's absolute spread
     B1, B2   the scale at the mean log stress, and its change across the tested stresses
 
 Each coordinate has its parameter's place and name. The map is triangular, so its Jacobian is
@@ -24,13 +25,14 @@ from relbayes.fatigue.model import LN10, Parameters
 
 _LIFE_UNIT = 0.3  # Decades: a usual scatter of log life.
 _SCALE_UNITS = {"tau": 0.2, "B1": 0.2, "sigma_f": 0.02}
+_SMALL_LIMIT = 0.1  # Below this share of the tested stress, sigma_f stops growing to make up.
 
 _BOX = {
     "A1": (-100.0, 100.0),
     "A2": (1e-5, 300.0),
     "A3": (0.0, 16.0),
     "mu_f": (1e-3, 10.0),
-    "sigma_f": (1e-3, 4.6),
+    "sigma_f": (1e-3, 3.5),
     "q": (-2.0, 3.0),
     "tau": (1e-3, 6.0),
     "B1": (1e-3, 6.0),
@@ -73,6 +75,9 @@ class Coordinates:
             if name in y:
                 p[name] = unit * np.sinh(y[name])
                 jacobian += np.log(unit * np.cosh(y[name]))
+        if "mu_f" in y:
+            p["sigma_f"] /= _SMALL_LIMIT + y["mu_f"]
+            jacobian -= np.log(_SMALL_LIMIT + y["mu_f"])
         if "B1" in y:
             jacobian -= np.log(LN10 * p["B1"]) + np.log(LN10 * spread)
             p["B2"] = y["B2"] / (LN10 * spread)
@@ -96,6 +101,8 @@ class Coordinates:
             else:
                 y["mu_f"] = 10 ** (p["mu_f"] - centre)
             scales = dict(p)
+            if "mu_f" in p:
+                scales["sigma_f"] = p["sigma_f"] * (_SMALL_LIMIT + y["mu_f"])
             if "B1" in p:
                 scales["B1"] = 10 ** (p["B1"] + p["B2"] * centre)
                 y["B2"] = p["B2"] * LN10 * spread

@@ -91,7 +91,7 @@ class SNFit(Result):
         return [line, *self.cautions]
 
 
-def fit_ml(data: SNData, model: str | SNModel = "Ia") -> SNFit:
+def fit_sn(data: SNData, model: str | SNModel = "Ia") -> SNFit:
     """Fit a model by maximum likelihood, run-outs included. No starting values are needed.
 
     Raises `NotIdentifiedError` or `NoMaximumError` if the tests cannot fix the curve. Warns
@@ -202,10 +202,10 @@ class LogarithmicFit(Result):
         if not self.data.runouts:
             return []
         count = format_number(self.data.runouts)
-        return [f"Biased by its treatment of {count} run-out(s); fit_ml uses them properly."]
+        return [f"Biased by its treatment of {count} run-out(s); fit_sn uses them properly."]
 
 
-def fit_least_squares(data: SNData, *, use_runouts: bool = False) -> LogarithmicFit:
+def fit_logarithmic(data: SNData, *, use_runouts: bool = False) -> LogarithmicFit:
     """The logarithmic fit: least squares of log10 life on A1 + A2 log10(S − A3).
 
     Run-outs are left out or, with `use_runouts`, taken for failures. Either biases the curve.

@@ -66,12 +66,17 @@ class Surface:
         heights = heights.reshape(guesses.shape[:2])
         kinds = np.argsort(-heights.max(axis=1))[:_STARTS]
         best = self.best_from(guesses[kinds, heights.argmax(axis=1)[kinds]])
-        if "B2" not in self.likelihood.names or not self.likelihood.model.random_limit:
+        if not self.likelihood.model.random_limit:
             return best
-        # The limit can supply the scatter at either end of the stresses: a summit for each.
-        tilted = np.tile(self.off_edges(best.point), (2, 1))
-        tilted[:, -1] = -2.5, 2.5
-        return self.best_from([best.point, *tilted])
+        # Either the limit or the life may supply most of the scatter, at either end of the
+        # stresses, and each way can have a summit of its own.
+        names = self.likelihood.names
+        changes = [{"sigma_f": 1.0, "tau": 0.15, "B1": 0.15, "B2": 0.0}]
+        if "B2" in names:
+            changes += [{"B2": -2.5}, {"B2": 2.5}]
+        near = dict(zip(names, self.off_edges(best.point), strict=True))
+        others = [np.array([(near | change)[name] for name in names]) for change in changes]
+        return self.best_from([best.point, *others])
 
     def off_edges(self, point: FloatArray) -> FloatArray:
         """A start near this point. At a scale of zero the slope vanishes, and a climb sticks."""

@@ -101,7 +101,8 @@ class _Ridge:
         value, summit, step, end = self._estimate, self._top, _STRIDE * self._unit, None
         for _ in range(_MOST_STEPS):
             ahead = value + direction * min(step, 0.7 * abs(edge - value))
-            if abs(ahead - value) < 1e-3 * self._unit or self._depth(summit) > cut + _BEYOND:
+            stalled = step < 1e-3 * self._unit or abs(edge - value) < 0.05 * self._unit
+            if stalled or self._depth(summit) > cut + _BEYOND:
                 break
             found = self._at(ahead, summit)
             if self._depth(found) > cut >= self._depth(summit):  # Is another ridge higher here?

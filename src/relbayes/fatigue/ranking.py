@@ -9,7 +9,7 @@ import pandas as pd
 
 from relbayes.core import Result
 from relbayes.errors import ConvergenceWarning, InputError, RelbayesError
-from relbayes.fatigue.maximum_likelihood import SNFit, fit_ml
+from relbayes.fatigue.maximum_likelihood import SNFit, fit_sn
 from relbayes.fatigue.model import PAPER_MODELS, SNModel
 from relbayes.fatigue.specimens import SNData, check_data
 from relbayes.inference.parallel import parallel_map
@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MLComparison(Result):
+class SNFitComparison(Result):
     """Maximum-likelihood fits of several models to the same tests."""
 
     fits: Mapping[str, SNFit]
@@ -47,19 +47,19 @@ class MLComparison(Result):
         return [f"Maximum on a boundary: {edges}."] * bool(edges) + failure_notes(self.failed)
 
 
-def compare_ml(
+def compare_sn_fits(
     data: SNData, models: Iterable[str | SNModel] = PAPER_MODELS, *, workers: int | None = None
-) -> MLComparison:
+) -> SNFitComparison:
     """Fit each model. One that fails is reported with a warning, and does not stop the rest."""
     check_data(data)
     names = model_names(models)
     outcomes = parallel_map(
-        lambda name, _: attempt(lambda: fit_ml(data, name)),
+        lambda name, _: attempt(lambda: fit_sn(data, name)),
         names,
         description="Fitting models",
         workers=workers,
     )
-    return MLComparison(*separate(dict(zip(names, outcomes, strict=True))))
+    return SNFitComparison(*separate(dict(zip(names, outcomes, strict=True))))
 
 
 def model_names(models: Iterable[str | SNModel]) -> list[str]:

@@ -4,7 +4,7 @@ from relbayes.life.comparison import (
     LifeComparison,
     ShapeSensitivity,
     compare_life_models,
-    compare_posteriors,
+    compare_life_posteriors,
     shape_sensitivity,
 )
 from relbayes.life.data import LifeData
@@ -23,7 +23,7 @@ __all__ = [
     "LifePrior",
     "ShapeSensitivity",
     "compare_life_models",
-    "compare_posteriors",
+    "compare_life_posteriors",
     "fit_life",
     "life_posterior",
     "plotting_positions",

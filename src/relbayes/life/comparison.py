@@ -100,7 +100,7 @@ class LifeComparison(Result):
         return Mixture(f"{parts[0][1]._title.rpartition(', ')[0]}, averaged over models", parts)
 
 
-def compare_posteriors(
+def compare_life_posteriors(
     posteriors: Mapping[str, LifePosterior],
     *,
     prior_probabilities: Mapping[str, float] | None = None,
@@ -222,7 +222,9 @@ def _compare(
             errors[name] = error
     if not posteriors:
         raise next(iter(errors.values()))
-    kept = compare_posteriors(posteriors, prior_probabilities={m: weights[m] for m in posteriors})
+    kept = compare_life_posteriors(
+        posteriors, prior_probabilities={m: weights[m] for m in posteriors}
+    )
     reasons = {name: f"No result for {name}: {error}" for name, error in errors.items()}
     return dataclasses.replace(kept, excluded=MappingProxyType(reasons))
 

@@ -33,7 +33,13 @@ from relbayes.plots.style import (
     styled,
 )
 
-__all__ = ["comparison_plot", "data_plot", "hazard_plot", "probability_plot", "reliability_plot"]
+__all__ = [
+    "plot_comparison",
+    "plot_hazard",
+    "plot_life_data",
+    "plot_probability_paper",
+    "plot_reliability",
+]
 
 _COLORS = ORANGE, BLUE, GREEN, PINK, SKY, VERMILION
 _DASHES = ":", "--", "-."
@@ -41,7 +47,7 @@ _MOST_ROWS = 120
 
 
 @styled
-def data_plot(data: LifeData) -> Figure:
+def plot_life_data(data: LifeData) -> Figure:
     """One line for each unit, from new to when it failed or was last seen.
 
     Of more than 120 units, 120 evenly spaced in order of age are drawn.
@@ -68,7 +74,7 @@ def data_plot(data: LifeData) -> Figure:
 
 
 @styled
-def probability_plot(result: LifePosterior | LifeFit, *, confidence: float = 0.9) -> Figure:
+def plot_probability_paper(result: LifePosterior | LifeFit, *, confidence: float = 0.9) -> Figure:
     """The data on axes where the model is a straight line, with a pointwise band.
 
     The band is credible for a posterior, and from the likelihood ratio for a fit.
@@ -101,7 +107,7 @@ def probability_plot(result: LifePosterior | LifeFit, *, confidence: float = 0.9
 
 
 @styled
-def reliability_plot(
+def plot_reliability(
     result: LifePosterior | LifeComparison, *, confidence: float = 0.9, until: float | None = None
 ) -> Figure:
     """Reliability against time with a pointwise credible band, for one model or their average."""
@@ -128,7 +134,7 @@ def reliability_plot(
 
 
 @styled
-def hazard_plot(posterior: LifePosterior, *, confidence: float = 0.9) -> Figure:
+def plot_hazard(posterior: LifePosterior, *, confidence: float = 0.9) -> Figure:
     """The failure rate of survivors against their age, with a pointwise credible band."""
     _require(posterior, LifePosterior)
     figure, ax = new_figure(alt="Hazard against time on logarithmic axes, with a credible band.")
@@ -147,7 +153,7 @@ def hazard_plot(posterior: LifePosterior, *, confidence: float = 0.9) -> Figure:
 
 
 @styled
-def comparison_plot(comparison: LifeComparison, at: float) -> Figure:
+def plot_comparison(comparison: LifeComparison, at: float) -> Figure:
     """Each model's probability, and its credible intervals for the reliability at time `at`."""
     _require(comparison, LifeComparison)
     figure, (left, right) = new_figure(

@@ -167,7 +167,7 @@ def plot_coverage(rules: Mapping[str, SafeLifeRule], *, tests: ArrayLike = range
 
 
 @styled
-def plot_outlook(outlooks: Outlook | Mapping[str, Outlook]) -> Figure:
+def plot_outlook(outlooks: Outlook | Mapping[str, Outlook], *, unit: str = "") -> Figure:
     """The median safe life to expect from each number of tests, in a band from 5% to 95%."""
     if isinstance(outlooks, Outlook):
         outlooks = {LABELS[outlooks.rule.method]: outlooks}
@@ -177,7 +177,7 @@ def plot_outlook(outlooks: Outlook | Mapping[str, Outlook]) -> Figure:
         ax.plot(table["50%"], marker=".", **look)
         band = {"color": look["color"], "alpha": 0.12, "linewidth": 0}
         ax.fill_between(table.index, table["5%"], table["95%"], **band)
-        ax.set_ylabel(outlook.quantity)
+        ax.set_ylabel(outlook.quantity + (f" ({literal(unit)})" if unit else ""))
     ax.set(xlabel="number of tests n", ylim=(0, None), title="Median, and 5% to 95%")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

@@ -14,12 +14,12 @@ from relbayes.plots.style import COLORS, Figure, literal, new_figure, styled
 from relbayes.updating import BayesTable, RepeatedIntervals, highest_density_interval
 
 __all__ = [
-    "bayes_bars",
-    "credible_intervals",
-    "densities",
-    "learning_path",
-    "prior_and_posterior",
-    "repeated_intervals",
+    "plot_bayes_bars",
+    "plot_credible_intervals",
+    "plot_densities",
+    "plot_learning_path",
+    "plot_prior_and_posterior",
+    "plot_repeated_intervals",
 ]
 
 _LINES = ("-", "--", "-.", ":")
@@ -27,7 +27,7 @@ Limits = tuple[float, float]
 
 
 @styled
-def bayes_bars(table: BayesTable, *, label: str = "value of the parameter") -> Figure:
+def plot_bayes_bars(table: BayesTable, *, label: str = "value of the parameter") -> Figure:
     """The prior, the likelihood and the posterior of each value, side by side."""
     figure, ax = new_figure(
         alt=f"Bars of the prior, the likelihood and the posterior for each {label}.", height=3
@@ -37,7 +37,7 @@ def bayes_bars(table: BayesTable, *, label: str = "value of the parameter") -> F
 
 
 def draw_bayes_bars(ax: Axes, table: BayesTable, label: str) -> None:
-    """Draw `bayes_bars` on given axes."""
+    """Draw `plot_bayes_bars` on given axes."""
     places = np.arange(len(table.values))
     for offset, role in ((-0.26, "prior"), (0, "likelihood"), (0.26, "posterior")):
         heights = np.array(getattr(table, role), dtype=float)
@@ -58,7 +58,9 @@ def draw_bayes_bars(ax: Axes, table: BayesTable, label: str) -> None:
 
 
 @styled
-def learning_path(tables: Sequence[BayesTable], *, label: str = "observations so far") -> Figure:
+def plot_learning_path(
+    tables: Sequence[BayesTable], *, label: str = "observations so far"
+) -> Figure:
     """The probability of each value after each of a run of updates."""
     figure, ax = new_figure(
         alt="The probability of each value of the parameter as the observations come in.", height=3
@@ -72,7 +74,7 @@ def learning_path(tables: Sequence[BayesTable], *, label: str = "observations so
 
 
 @styled
-def densities(
+def plot_densities(
     distributions: Mapping[str, Any], *, label: str, limits: Limits | None = None, log: bool = False
 ) -> Figure:
     """Several densities on one axis. With ``log=True`` they are densities per factor of ten."""
@@ -86,7 +88,7 @@ def densities(
 
 
 @styled
-def prior_and_posterior(
+def plot_prior_and_posterior(
     prior: Any,
     posterior: Any,
     *,
@@ -112,7 +114,7 @@ def draw_update(
     limits: Limits,
     log: bool = False,
 ) -> None:
-    """Draw `prior_and_posterior` on given axes."""
+    """Draw `plot_prior_and_posterior` on given axes."""
     x = _grid(limits, log)
     before, after = _density(prior, x, log), _density(posterior, x, log)
     ax.plot(x, before, "--", color=COLORS["prior"], label="prior")
@@ -126,7 +128,7 @@ def draw_update(
 
 
 @styled
-def credible_intervals(distribution: Any, *, label: str, confidence: float = 0.9) -> Figure:
+def plot_credible_intervals(distribution: Any, *, label: str, confidence: float = 0.9) -> Figure:
     """The equal-tailed and the highest-density interval, shaded under the density."""
     figure, axes = new_figure(
         1,
@@ -152,7 +154,7 @@ def credible_intervals(distribution: Any, *, label: str, confidence: float = 0.9
 
 
 @styled
-def repeated_intervals(result: RepeatedIntervals) -> Figure:
+def plot_repeated_intervals(result: RepeatedIntervals) -> Figure:
     """Each simulated test's two intervals, with those that miss the truth marked."""
     figure, axes = new_figure(1, 2, alt=REPEATED_ALT)
     draw_repeated_intervals(axes, result)
@@ -166,7 +168,7 @@ REPEATED_ALT = (
 
 
 def draw_repeated_intervals(axes: Sequence[Axes], result: RepeatedIntervals) -> None:
-    """Draw `repeated_intervals` on a pair of axes."""
+    """Draw `plot_repeated_intervals` on a pair of axes."""
     tests = np.arange(1, result.truth.size + 1)
     for ax, (kind, ends) in zip(axes, result.intervals.items(), strict=True):
         hits = result.hits(kind)

@@ -1,6 +1,6 @@
 """The normal linear model for small samples (He et al. 2021), and least squares beside it."""
 
-from relbayes.regression.classical import LeastSquares, least_squares
+from relbayes.regression.classical import LeastSquares, fit_least_squares
 from relbayes.regression.comparison import (
     PriorComparison,
     WinnerMap,
@@ -8,9 +8,9 @@ from relbayes.regression.comparison import (
     log_evidence,
     winner_map,
 )
-from relbayes.regression.posterior import LinearPosterior, fit_linear
+from relbayes.regression.posterior import LinearPosterior, linear_posterior
 from relbayes.regression.priors import MATCHING_PRIOR, NIGPrior, PowerPrior, ScatterPrior
-from relbayes.regression.strain_life import StrainLife, fit_strain_life
+from relbayes.regression.strain_life import StrainLife, strain_life_posterior
 
 __all__ = [
     "MATCHING_PRIOR",
@@ -23,9 +23,9 @@ __all__ = [
     "StrainLife",
     "WinnerMap",
     "compare_priors",
-    "fit_linear",
-    "fit_strain_life",
-    "least_squares",
+    "fit_least_squares",
+    "linear_posterior",
     "log_evidence",
+    "strain_life_posterior",
     "winner_map",
 ]

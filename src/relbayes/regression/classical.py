@@ -18,7 +18,7 @@ from relbayes.updating.classical import Side
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LeastSquares(Result):
-    """A least-squares fit; made by `least_squares`. Bounds come as ``(lower, upper)``."""
+    """A least-squares fit; made by `fit_least_squares`. Bounds come as ``(lower, upper)``."""
 
     names: tuple[str, ...]
     coefficients: FloatArray
@@ -102,13 +102,13 @@ class LeastSquares(Result):
 
     def _caption(self) -> str:
         scatter = format_number(self.residual_sd)
-        return f"Least squares: residual sd {scatter} on {self.dof} degree(s) of freedom"
+        return f"Least squares: residual sd {scatter} with ν = {self.dof}"
 
 
-def least_squares(x: ArrayLike | None, y: ArrayLike, *, intercept: bool = True) -> LeastSquares:
+def fit_least_squares(x: ArrayLike | None, y: ArrayLike, *, intercept: bool = True) -> LeastSquares:
     """Fit y to the columns of `x` by ordinary least squares.
 
-    >>> round(least_squares([1, 2, 3, 4], [1.1, 1.9, 3.2, 3.8]).predict(5), 2)
+    >>> round(fit_least_squares([1, 2, 3, 4], [1.1, 1.9, 3.2, 3.8]).predict(5), 2)
     4.85
     """
     design = Design.of(x, y, intercept=intercept)

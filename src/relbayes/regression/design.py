@@ -25,7 +25,7 @@ class Design:
     @classmethod
     def of(cls, x: ArrayLike | None, y: ArrayLike, *, intercept: bool) -> Self:
         """Read arrays, lists or pandas objects; the last keep their names."""
-        responses = checks.vector(y, "y", min_size=1)
+        responses = _responses(x, y)
         matrix = np.empty((responses.size, 0)) if x is None else _numbers(x)
         matrix = matrix.reshape(-1, 1) if matrix.ndim < 2 else matrix
         width = matrix.shape[1]
@@ -74,7 +74,7 @@ class Design:
 
     def other(self, x: ArrayLike | None, y: ArrayLike) -> Self:
         """Further tests of the same model."""
-        responses = checks.vector(y, "y", min_size=1)
+        responses = _responses(x, y)
         matrix = self.points(x)[0]
         if x is None:
             matrix = np.empty((responses.size, 0))
@@ -95,6 +95,30 @@ class Design:
             raise InputError(f"x has {len(matrix)} rows but y has {rows}: give one row a test.")
         for name, column in zip(self.predictors, matrix.T, strict=True):
             checks.each(column, np.isfinite(column), name, "finite")
+
+
+def check_order(x: Any, y: Any) -> None:
+    """Rows are paired by position, which would mismatch pandas objects sorted differently."""
+    labelled = isinstance(x, pd.Series | pd.DataFrame) and isinstance(y, pd.Series)
+    if (
+        labelled
+        and len(x) == len(y)
+        and not x.index.equals(y.index)
+        and set(x.index) == set(y.index)
+    ):
+        raise InputError(
+            "The predictors and the responses have the same row labels in different orders. "
+            "Sort them alike, or pass plain arrays to pair them by position."
+        )
+
+
+def _responses(x: Any, y: ArrayLike) -> FloatArray:
+    check_order(x, y)
+    responses = checks.vector(y, "y", min_size=1)
+    size = np.abs(responses).max()
+    if size and not 1e-120 < size < 1e120:
+        raise InputError(f"y is of size {size:g}: its squares do not fit a floating-point number.")
+    return responses
 
 
 def _numbers(x: Any) -> FloatArray:

@@ -10,7 +10,7 @@ from scipy import special
 
 from relbayes.core.numeric import NumericDistribution
 from relbayes.core.types import FloatArray
-from relbayes.errors import NoMaximumError
+from relbayes.errors import InputError, NoMaximumError
 from relbayes.inference import laplace
 from relbayes.regression.design import Design
 from relbayes.regression.posterior import fit_design
@@ -34,6 +34,8 @@ def exact_evidence(solution: Solution, prior: PowerPrior, low: float, high: floa
     """The coefficients integrate as a normal density, and σ as an incomplete gamma function."""
     spare = solution.design.y.size - len(solution.design.names)
     shape, half = (spare + prior.dof) / 2, solution.squares / 2
+    if not (low / math.sqrt(half) > 1e-60 and high / math.sqrt(half) < 1e60):
+        raise InputError(f"The range {low:g} to {high:g} for σ is too extreme to integrate over.")
     return (
         solution.log_root_determinant
         - spare / 2 * _LOG_2PI

@@ -23,7 +23,7 @@ from relbayes.updating.normal import Scatter
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LinearPosterior(Result):
-    """The posterior of the coefficients θ and the scatter σ; made by `fit_linear`.
+    """The posterior of the coefficients θ and the scatter σ; made by `linear_posterior`.
 
     With ν = `dof` and s = `scatter`: νs²/σ² is chi-square on ν degrees of freedom, and θ is
     Student t on ν, centred on `location`. Wherever a method takes `x`, that is a number or a
@@ -115,7 +115,13 @@ class LinearPosterior(Result):
     def sample(self, size: int = 10_000, *, rng: Seed = None) -> Draws:
         """Exact, independent draws of the coefficients and ``sigma``."""
         size, generator = checks.count(size, "size", minimum=1), np.random.default_rng(rng)
-        sigma = self.scatter * np.sqrt(self.dof / generator.chisquare(self.dof, (size, 1)))
+        chi_square = generator.chisquare(self.dof, (size, 1))
+        if chi_square.min() < 1e-300:
+            raise InputError(
+                f"On {self.dof:g} degrees of freedom, draws of σ are too large for floating-point "
+                "numbers. Use a larger q or more tests."
+            )
+        sigma = self.scatter * np.sqrt(self.dof / chi_square)
         noise = generator.standard_normal((size, len(self.names))) @ self._solution.root.T
         points = np.hstack([self.location + sigma * noise, sigma])
         return Draws(points[None], (*self.names, self._sigma_name), "Exact sampling")
@@ -209,7 +215,7 @@ class LinearPosterior(Result):
 
     def _caption(self) -> str:
         count, dof = self._solution.design.y.size, format_number(self.dof)
-        return f"Posterior from {count} point(s), prior {self.prior}: {dof} degree(s) of freedom"
+        return f"Posterior for n = {count}, prior {self.prior}: ν = {dof}"
 
     def _notes(self) -> Sequence[str]:
         if isinstance(self.prior, PowerPrior) and self.prior.dof > 0:
@@ -220,7 +226,7 @@ class LinearPosterior(Result):
         return []
 
 
-def fit_linear(
+def linear_posterior(
     x: ArrayLike | None, y: ArrayLike, *, prior: Prior = MATCHING_PRIOR, intercept: bool = True
 ) -> LinearPosterior:
     """The posterior of a linear model with independent normal errors of one size, σ.
@@ -228,7 +234,7 @@ def fit_linear(
     `x` is one predictor, a column for each of several, or None for a plain sample. Under the
     default prior every interval equals its least-squares counterpart.
 
-    >>> fit = fit_linear([1, 2, 3, 4], [1.1, 1.9, 3.2, 3.8])
+    >>> fit = linear_posterior([1, 2, 3, 4], [1.1, 1.9, 3.2, 3.8])
     >>> fit.location.round(2).tolist(), fit.dof
     ([0.15, 0.94], 2.0)
     """
@@ -236,7 +242,7 @@ def fit_linear(
 
 
 def fit_design(design: Design, prior: Prior) -> LinearPosterior:
-    """`fit_linear` for data that are already checked."""
+    """`linear_posterior` for data that are already checked."""
     if not isinstance(prior, Prior):
         raise InputError(f"prior must be a PowerPrior, ScatterPrior or NIGPrior, not {prior!r}.")
     dof = design.y.size + prior.dof

@@ -13,14 +13,15 @@ from scipy import stats
 from relbayes.core import Result, checks, format_number
 from relbayes.core.types import FloatArray
 from relbayes.errors import DataWarning, InputError
-from relbayes.regression.classical import LeastSquares, least_squares
-from relbayes.regression.posterior import LinearPosterior, fit_linear
+from relbayes.regression.classical import LeastSquares, fit_least_squares
+from relbayes.regression.design import check_order
+from relbayes.regression.posterior import LinearPosterior, linear_posterior
 from relbayes.regression.priors import MATCHING_PRIOR, Prior
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StrainLife(Result):
-    """A strain-life line with lognormal scatter; made by `fit_strain_life`."""
+    """A strain-life line with lognormal scatter; made by `strain_life_posterior`."""
 
     strain: FloatArray
     cycles: FloatArray
@@ -30,7 +31,7 @@ class StrainLife(Result):
     @property
     def classical(self) -> LeastSquares:
         """The least-squares fit of ln N against ln(strain)."""
-        return least_squares(*_logs(self.strain, self.cycles))
+        return fit_least_squares(*_logs(self.strain, self.cycles))
 
     def life(
         self,
@@ -61,7 +62,7 @@ class StrainLife(Result):
         posterior = self.posterior
         if checks.choice(method, "method", ("bayes", "least_squares")) == "least_squares":
             # The classical bounds are exactly those of this prior.
-            posterior = fit_linear(*_logs(self.strain, self.cycles), prior=MATCHING_PRIOR)
+            posterior = linear_posterior(*_logs(self.strain, self.cycles), prior=MATCHING_PRIOR)
         x = np.log(strains)
         if confidence is None:
             logs = posterior.predictive(x).ppf(probability)
@@ -95,20 +96,21 @@ class StrainLife(Result):
         return [f"Strains tested: {low} to {high}.", *self.posterior._notes()]
 
 
-def fit_strain_life(
+def strain_life_posterior(
     strain: ArrayLike, cycles: ArrayLike, *, prior: Prior = MATCHING_PRIOR
 ) -> StrainLife:
     """Fit specimens that all ran to failure. For run-outs use ``relbayes.fatigue``.
 
-    >>> fit = fit_strain_life([0.01, 0.01, 0.001, 0.001], [400, 500, 9000, 12000])
+    >>> fit = strain_life_posterior([0.01, 0.01, 0.001, 0.001], [400, 500, 9000, 12000])
     >>> round(fit.life(0.001, failure_probability=0.5))
     10392
     """
+    check_order(strain, cycles)
     strains = checks.vector(strain, "strain", above_zero=True, min_size=1)
     lives = checks.vector(cycles, "cycles", above_zero=True, min_size=1)
     if strains.size != lives.size:
         raise InputError(f"There are {strains.size} strains but {lives.size} lives.")
-    return StrainLife(strains, lives, fit_linear(*_logs(strains, lives), prior=prior))
+    return StrainLife(strains, lives, linear_posterior(*_logs(strains, lives), prior=prior))
 
 
 def _logs(strain: FloatArray, cycles: FloatArray) -> tuple[pd.Series, pd.Series]:

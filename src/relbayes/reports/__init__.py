@@ -1,5 +1,6 @@
 """Execute notebooks and export them as HTML, PDF, slides and a book."""
 
+from relbayes.reports.analysis import write_report
 from relbayes.reports.building import BuildOutcome, build
 from relbayes.reports.execution import execute
 from relbayes.reports.exporters import (
@@ -19,4 +20,5 @@ __all__ = [
     "build",
     "execute",
     "export",
+    "write_report",
 ]

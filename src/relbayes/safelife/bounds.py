@@ -16,6 +16,7 @@ from relbayes.core import Result, checks, format_number
 from relbayes.core.types import FloatArray
 from relbayes.errors import (
     ApproximationWarning,
+    ConvergenceError,
     ImproperPosteriorError,
     NotIdentifiedWarning,
     PriorSensitivityWarning,
@@ -53,10 +54,10 @@ class SafeLife(Result):
         """What the life and its coverage take for granted about σ."""
         rule = self.rule
         if rule.sigma is not None:
-            return f"σ of ln(life) is {format_number(rule.sigma, 3)}"
+            return f"a σ of ln(life) equal to {format_number(rule.sigma, 3)}"
         if rule.method == "tolerance":
             return "nothing about σ"
-        return f"prior {rule.prior}"
+        return f"the prior {rule.prior}"
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -204,7 +205,7 @@ def compare_safe_lives(
         )
         try:
             results[method] = _apply(rule, values)
-        except ImproperPosteriorError as error:
+        except (ImproperPosteriorError, ConvergenceError) as error:
             missing[method] = str(error)
     if not results:
         raise ImproperPosteriorError(missing["tolerance"])
@@ -290,4 +291,4 @@ def _aim(rule: SafeLifeRule, tests: int) -> str:
     share = rule.failure_probability
     failed = f"1 part in {format_number(1 / share, 3)}" if share < 0.1 else f"{100 * share:g}%"
     level = f"{100 * rule.confidence:g}%"
-    return f"Life by which {failed} fails, aiming at {level} confidence, from {tests} test(s)"
+    return f"Life by which {failed} fails, aiming at {level} confidence (n = {tests})"

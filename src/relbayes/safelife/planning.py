@@ -130,7 +130,7 @@ def forecast_safe_life(
         points = np.exp(np.quantile(logs, list(_LEVELS.values())))
         rows[total] = dict(zip(_LEVELS, points, strict=True))
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("tests")
-    basis = f"From {repeats:,} simulated continuations of the {sample.size} test(s) in hand."
+    basis = f"From {repeats:,} simulated continuations of the tests in hand."
     return Outlook(rule, "safe life", frame, basis)
 
 

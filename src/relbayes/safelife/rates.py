@@ -123,6 +123,7 @@ class FailureRate(Result):
     def _rate(self, ages: ArrayLike, name: str, cycles_each: float) -> Any:
         values = checks.vector(ages, name, above_zero=True)
         log_hazard = self._log_hazard(np.log(values * cycles_each / self.median_life))
+        checks.each(values, log_hazard < np.inf, name, "an age that some parts can reach")
         rates = np.exp(log_hazard) / values
         return rates if np.ndim(ages) else float(rates[0])
 
@@ -165,8 +166,8 @@ class FailureRate(Result):
 
     def _caption(self) -> str:
         scatter = format_number(self.scatter, 3)
-        basis = "assumed" if math.isinf(self.dof) else f"on {self.dof:g} degree(s) of freedom"
-        return f"Failure rate ({self.method}) from {self.tests} test(s), σ = {scatter} {basis}"
+        basis = "assumed" if math.isinf(self.dof) else f"with ν = {self.dof:g}"
+        return f"Failure rate ({self.method}) for n = {self.tests}, σ = {scatter} {basis}"
 
     def _notes(self) -> Sequence[str]:
         notes = []

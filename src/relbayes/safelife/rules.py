@@ -89,7 +89,7 @@ class SafeLifeRule:
 
     def __call__(self, lives: ArrayLike) -> Any:
         """The safe life, without cautions. A matrix gives one for each of its rows."""
-        if np.ndim(lives) != 2:
+        if np.asarray(lives, dtype=object).ndim != 2:
             return math.exp(self._log_life(Sample.of(lives)))
         flat = checks.vector(np.ravel(lives), "lives", above_zero=True, min_size=1)
         logs = np.log(flat).reshape(np.shape(lives))
@@ -113,7 +113,7 @@ class SafeLifeRule:
             factor += self._sigmas * Scatter(dof, 1.0).mean()
         else:
             raise ImproperPosteriorError(
-                f"With {tests} test(s) and the prior {self.prior}, the posterior mean of σ is "
+                f"With n = {tests} and the prior {self.prior}, the posterior mean of σ is "
                 f"infinite, so there is no plug-in life. It needs more tests or {BRING_SCATTER}."
             )
         if not abs(factor) < 1e100:

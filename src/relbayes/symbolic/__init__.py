@@ -1,6 +1,7 @@
 """Priors derived from the density, step by step, with SymPy."""
 
 from relbayes.symbolic.ali import ali_prior
+from relbayes.symbolic.change_of_variable import beta_like, change_of_variable
 from relbayes.symbolic.conjugate import ConjugateUpdate, conjugate_update
 from relbayes.symbolic.families import FAMILIES, family, linear_model
 from relbayes.symbolic.information import Information, fisher_information, score
@@ -23,6 +24,8 @@ __all__ = [
     "Prior",
     "Step",
     "ali_prior",
+    "beta_like",
+    "change_of_variable",
     "check_invariance",
     "conjugate_update",
     "family",

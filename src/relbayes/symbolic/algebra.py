@@ -1,5 +1,7 @@
 """Small pieces of algebra that know the ranges of the symbols."""
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,9 +29,9 @@ def sign_of(expression: Any, ranges: Ranges) -> int:
         elif high.is_finite:
             onto[symbol] = high - t
     moved = expression.xreplace(onto)
-    moved = moved.xreplace(
-        {e: 1 + sp.Dummy(positive=True) for e in moved.atoms(sp.exp) if e.args[0].is_positive}
-    )
+    for call in moved.atoms(sp.exp):
+        if side := call.args[0].is_positive or -bool(call.args[0].is_negative):
+            moved = moved.xreplace({call: (1 + sp.Dummy(positive=True)) ** int(side)})
     if moved.is_positive is None and moved.is_rational_function():
         moved = sp.factor(moved)
     return 1 if moved.is_positive else -1 if moved.is_negative else 0
@@ -55,14 +57,15 @@ def powers(expression: Any) -> list[tuple[Any, Any]]:
 
 def tidy(expression: Any, ranges: Ranges) -> Any:
     """A short product form, with 1 - p rather than -(p - 1)."""
-    expression = _lowest_arguments(expression)
-    if expression.has(sp.sin, sp.cos, sp.tan):
-        return sp.simplify(expression)
+    expression, back = _rationalized(_lowest_arguments(expression))
     # Adding in a field of fractions cancels as it goes, which keeps long sums small.
-    terms = [term for term in sp.Add.make_args(expression) if term != 0]
     if expression.is_Add and not expression.is_number:
-        expression = sum(sfield(terms)[1]).as_expr()
+        expression = sum(sfield(expression.args)[1]).as_expr()
     factored = sp.factor(expression)
+    for substitution in reversed(back):
+        factored = factored.xreplace(substitution)
+    if factored.has(sp.tan):
+        return sp.simplify(factored)
     factors = []
     for factor in sp.Mul.make_args(factored):
         base, exponent = factor.as_base_exp()
@@ -71,6 +74,44 @@ def tidy(expression: Any, ranges: Ranges) -> Any:
         else:
             factors.append(factor)
     return sp.Mul(*factors)
+
+
+def _rationalized(expression: Any) -> tuple[Any, list[dict[Any, Any]]]:
+    """Write related terms (√a and a; e^a and e^(−2a); sin a and cos a) in one new symbol.
+
+    Otherwise they count as unrelated and do not cancel. The list undoes the changes.
+    """
+    back = []
+    roots: dict[Any, int] = {}
+    for power in expression.atoms(sp.Pow):
+        if power.base.is_Symbol and power.base.is_positive and power.exp.is_Rational:
+            roots[power.base] = math.lcm(roots.get(power.base, 1), power.exp.q)
+    for symbol in sorted((s for s in roots if roots[s] > 1), key=str):
+        t = sp.Dummy(positive=True)
+        expression = expression.xreplace({symbol: t ** roots[symbol]})
+        back.append({t: sp.root(symbol, roots[symbol])})
+
+    multiples: dict[Any, dict[Any, Any]] = defaultdict(dict)
+    for call in expression.atoms(sp.exp):
+        multiple, argument = call.args[0].as_coeff_Mul(rational=True)
+        multiples[argument][call] = multiple
+    for argument in sorted(multiples, key=sp.default_sort_key):
+        t, unit = sp.Dummy(positive=True), sp.gcd(list(map(abs, multiples[argument].values())))
+        expression = expression.xreplace(
+            {c: t ** (m / unit) for c, m in multiples[argument].items()}
+        )
+        back.append({t: sp.exp(unit * argument)})
+
+    if expression.has(sp.sin, sp.cos, sp.tan):
+        expression = sp.expand_trig(expression)
+        for angle in sp.ordered({c.args[0] for c in expression.atoms(sp.sin, sp.cos, sp.tan)}):
+            t = sp.Dummy(real=True)
+            sine, cosine = 2 * t / (1 + t**2), (1 - t**2) / (1 + t**2)
+            expression = expression.xreplace(
+                {sp.sin(angle): sine, sp.cos(angle): cosine, sp.tan(angle): sine / cosine}
+            )
+            back.append({t: sp.tan(angle / 2)})
+    return expression, back
 
 
 def _lowest_arguments(expression: Any) -> Any:

@@ -271,7 +271,9 @@ def nig_limit(q: float | None = None, *, measure: str) -> NIGLimit:
         Step(
             f"{over} Match the powers.",
             [
-                rf"{latex(limit)} = {latex(target)} \quad \Rightarrow \quad \alpha = {latex(sp.together(alpha))}"
+                equation(limit, target)
+                + r" \quad \Rightarrow \quad "
+                + equation(r"\alpha", sp.together(alpha))
             ],
         ),
         Step(
@@ -306,7 +308,7 @@ def nig_limit(q: float | None = None, *, measure: str) -> NIGLimit:
 
 
 def nig_table(qs: Sequence[float] = (0, 1, 2, 3, 4, 5), *, measure: str) -> NIGTable:
-    """`nig_limit` for each of `qs` and for general q. Over the variance it is He et al.'s Table 1."""
+    """`nig_limit` for each of `qs` and for general q: He et al.'s Table 1, over the variance."""
     general = nig_limit(measure=measure)
     powers = checks.vector(qs, "qs")
     rows = {sp.Rational(str(q)): nig_limit(q, measure=measure) for q in powers}

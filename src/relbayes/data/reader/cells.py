@@ -18,6 +18,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "≥": ">", "≤": "<"})
 _POWER = re.compile(r"(?:\s*[x×*·]\s*|^)10(?:\^|\*\*)([-+]?\d+)")
 _PARTS = re.compile(r"([<>]?)=?\s*([-+]?)([\d.,][\d.,' ]*?)(?:[ed]([-+]?\d+))?\s*(\+?)", re.ASCII)
+_PLAIN = re.compile(r"-?[0-9]+(\.(?![0-9]{3}$)[0-9]+)?")  # Most cells, and quick to read.
 _RAISED = re.compile("[⁻⁰¹²³⁴-⁹]+")
 
 
@@ -67,6 +68,8 @@ def parse_number(cell: Cell) -> Number | None:
         return Number(cell, cell)
     if len(cell) > 60:
         return None
+    if plain := _PLAIN.fullmatch(cell):
+        return Number(float(cell), None if plain[1] else float(cell))
     if not cell.isascii():
         cell = _RAISED.sub(lambda raised: "^" + raised[0], cell)
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)

@@ -24,7 +24,7 @@ def find_header(rows: list[Row]) -> int | None:
     numeric = numeric_columns(rows)
     if not numeric:
         return _header_of_words(rows)
-    candidates = []
+    candidates: list[tuple[int, bool, bool, int]] = []
     for position, (_, cells) in enumerate(rows[:_SEARCHED]):
         above = [spelled(cells[i]) if i < len(cells) else "" for i in numeric]
         if numeric[0] == 0 and len(numeric) > 1 and not above[0]:
@@ -35,11 +35,11 @@ def find_header(rows: list[Row]) -> int | None:
         elif all(map(is_missing, above)) or is_rule(cells) or _is_data(cells, above):
             continue
         elif not (candidates and is_units(cells)):
-            candidates.append((position, sum(map(bool, above)), _known(cells)))
-    if not candidates or not numeric_columns(rows[candidates[-1][0] :]):
-        return None
-    # Of equally good rows, the last that uses known names; a mistyped value uses none.
-    return max(candidates, key=lambda c: (c[1], min(c[2], 1), c[0] if c[2] else -c[0]))[0]
+            known = any(names.roles(spelled(cell)) for cell in cells)
+            rank = sum(map(bool, above)), not _is_title(rows, position), known
+            # Of equal rows, the last that uses known names; a mistyped value uses none.
+            candidates.append((*rank, position if known else -position))
+    return abs(max(candidates)[-1]) if candidates else None
 
 
 def _header_of_words(rows: list[Row]) -> int | None:
@@ -52,8 +52,11 @@ def _header_of_words(rows: list[Row]) -> int | None:
     return 0
 
 
-def _known(cells: list[Cell]) -> int:
-    return sum(bool(names.roles(spelled(cell))) for cell in cells)
+def _is_title(rows: list[Row], position: int) -> bool:
+    """Whether a row is a phrase that is set apart, by an empty row or as a comment."""
+    number, cells = rows[position]
+    apart = any(below > number + 1 for below, _ in rows[position + 1 : position + 2])
+    return " " in spelled(cells[0]) and (apart or spelled(cells[0]).startswith("#"))
 
 
 def _is_data(cells: list[Cell], above: list[str]) -> bool:
@@ -68,7 +71,10 @@ def _is_data(cells: list[Cell], above: list[str]) -> bool:
 
 def is_rule(cells: list[Cell]) -> bool:
     """Whether a row is only a ruled line."""
-    return re.fullmatch(r"[-=_:+|]{3,}", "".join(map(spelled, cells))) is not None
+    for cell in cells:
+        if not isinstance(cell, str) or cell.strip("-=_:+|"):
+            return False
+    return any(len(spelled(cell)) > 2 for cell in cells)
 
 
 def is_units(cells: list[Cell]) -> bool:
@@ -80,7 +86,7 @@ def is_units(cells: list[Cell]) -> bool:
 
 def not_data(cells: list[Cell], header: list[Cell]) -> str:
     """Why a row below the header is left out, or an empty string."""
-    first = next(cell for cell in cells if cell != "")
+    first = cells[0] or next(cell for cell in cells if cell != "")
     if not isinstance(first, str) or first[0].isdigit():
         return ""
     if cells == header:

@@ -1,0 +1,184 @@
+"""Counts of events in an exposure: their rate, and the chance of so many in a period."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from relbayes.analysis.display import Part, picture, say
+from relbayes.analysis.events import Question
+from relbayes.analysis.linked import LinkedStudy
+from relbayes.analysis.predictors import given
+from relbayes.analysis.study import Study, analysis, check_confidence
+from relbayes.analysis.wording import counted, number, sensitivity, spread
+from relbayes.betalike import poisson_posterior
+from relbayes.core import Table, checks
+from relbayes.core.types import FloatArray, Seed
+from relbayes.data.reader import names
+from relbayes.data.reader.responses import Responses, read_events
+from relbayes.data.reader.source import Source
+from relbayes.updating.classical import Estimate, rate_bounds
+
+
+@analysis
+def analyze_counts(
+    source: Source,
+    *,
+    period: float | None = None,
+    events: int = 0,
+    more_than: bool = False,
+    at: float | Sequence[float] | None = None,
+    guess: float | None = None,
+    slope_sd: float | Sequence[float] | None = None,
+    confidence: float = 0.95,
+    rng: Seed = 0,
+    **reading: Any,
+) -> Study:
+    """The rate of the events in column `y`, and the chance of exactly so many in a `period`.
+
+    The period is in the unit of column `exposure`; by default it is the mean exposure of a row.
+    `at` gives the predictors `x`. `guess` is a guessed exposure between events.
+
+    >>> table = pd.DataFrame({"years": [10], "failures": [4]})
+    >>> result = analyze_counts(table, guess=2, events=1, period=3).to_dict()
+    >>> round(result["probability"]["mean"], 5)
+    0.32768
+    """
+    confidence = check_confidence(confidence)
+    guess = None if guess is None else checks.positive(guess, "--guess")
+    data = read_events(source, find_predictor=given(at) is not None, **reading)
+    question = Question.of(events, more_than, period, data.size.mean(), exposure_unit(data))
+    return CountsStudy(
+        data, at, {"guess": guess, "slope_sd": given(slope_sd)}, confidence, question
+    )
+
+
+def exposure_unit(data: Responses) -> str:
+    """The unit of the exposure, or a phrase that stands for it."""
+    return (
+        (names.unit(data.size_name) or f"units of {data.size_name}") if data.size_name else "rows"
+    )
+
+
+def event_counts(data: Responses) -> str:
+    """How many events there were, in how much exposure."""
+    rows = f", from {counted(data.y.size, 'row')}" if data.size_name else ""
+    return (
+        f"{counted(data.y.sum(), 'event')} in {number(data.size.sum(), exposure_unit(data))}{rows}"
+    )
+
+
+class CountsStudy(LinkedStudy):
+    kind, title, quantity = "counts", "A rate from counts of events", "rate"
+
+    def __init__(
+        self, data: Responses, at: Any, prior: dict[str, Any], confidence: float, question: Question
+    ) -> None:
+        super().__init__(data, at, prior, confidence)
+        self.question, unit = question, question.unit
+        singular = unit.replace("units of", "unit of") if " " in unit else unit.removesuffix("s")
+        self.per = f"per {singular}"
+        self.theta = self.fit and question.ask(self.fit, at=self.at)
+
+    def posterior(self, x: pd.DataFrame, **prior: Any) -> Any:
+        return poisson_posterior(self.data.y, x, exposure=self.data.size, **prior)
+
+    def estimate(self, fit: Any) -> Any:
+        return fit.rate(self.at)
+
+    def all_alike(self) -> bool:
+        return not self.data.y.any()
+
+    def other_levels(self) -> dict[str, dict[str, Any]]:
+        total, guess = self.data.size.sum(), self.prior["guess"]
+        wait = guess or total / max(self.data.y.sum(), 1)
+        almost_none = 1e-9 * total  # Jeffreys' prior is the limit of Gamma(0.5, rate).
+        levels: dict[str, dict[str, Any]] = {"Jeffreys": {"prior": (0.5, almost_none)}}
+        if guess:
+            levels["no guess"] = {}
+        return levels | {f"guess {number(wait * f)}": {"guess": wait * f} for f in (1 / 3, 3)}
+
+    def pooled(self) -> Estimate:
+        events, total = int(self.data.y.sum()), self.data.size.sum()
+        return rate_bounds(failures=events, time=total, confidence=self.confidence, side="upper")
+
+    def inverse_link(self, linear: Any) -> Any:
+        with np.errstate(over="ignore"):
+            return np.exp(linear)
+
+    def law(self, value: FloatArray) -> Any:
+        return stats.poisson(self.data.size * value)
+
+    def counts(self) -> str:
+        return event_counts(self.data)
+
+    def answer(self) -> list[str]:
+        bound = number(self.pooled().upper, self.per)
+        if self.fit is None:
+            tested = "" if self.at is None else ", averaged over the conditions seen,"
+            return [
+                f"There was no event. With {self.level} confidence, the rate{tested} is at most "
+                f"{bound} (the chi-square bound).",
+                "For a Bayesian answer, give a guessed exposure between events with --guess.",
+            ]
+        rate = self.figures(self.estimate(self.fit))
+        classical = f"The exact classical bound is {bound}." * (self.at is None)
+        return [
+            f"With {self.level} probability, the rate{self.where} is at most "
+            f"{number(rate['at most'], self.per)}. "
+            f"Its median estimate is {number(rate['median'])}.",
+            *self.remarks(),
+            self.question.sentence(self.theta, self.confidence),
+            f"{sensitivity('the bound on the rate', self.upper_bounds())} {classical}",
+        ]
+
+    def assumptions(self) -> list[str]:
+        model = (
+            "The rate is the same in every row."
+            if self.at is None or self.fit is None
+            else f"The logarithm of the rate is linear in {', '.join(self.data.x_names)}."
+        )
+        return [
+            "Events come singly and independently, at a rate that does not change with age: the "
+            "counts are Poisson. For parts that wear between repairs, use the kind renewal.",
+            model,
+            *self.question.default("the mean exposure of a row"),
+            *self.prior_sentences(),
+        ]
+
+    def headline(self) -> Table:
+        rows = {}
+        if self.fit:
+            rows[f"rate {self.per}"] = self.figures(self.estimate(self.fit))
+            rows[f"chance of {self.question}"] = self.figures(self.theta)
+        frame = pd.DataFrame.from_dict(rows, orient="index")
+        return Table(frame, caption=f"The posterior{self.where}", notes=[self.bounds_note()])
+
+    def values(self) -> dict[str, Any]:
+        exact, rate = self.pooled(), self.fit and self.estimate(self.fit)
+        events, exposure = int(self.data.y.sum()), float(self.data.size.sum())
+        return {
+            "data": {"rows": self.data.y.size, "events": events, "exposure": exposure},
+            "at": None if self.at is None else self.at.tolist(),
+            **self.question.values(),
+            "confidence": self.confidence,
+            "rate": spread(rate),
+            "rate_bound": rate and float(rate.ppf(self.confidence)),
+            "probability": spread(self.theta),
+            "mode": self.fit and self.fit.mode,
+            "classical": {"mle": exact.mle, "upper": exact.upper},
+        }
+
+    def plots(self) -> Iterator[Part]:
+        from relbayes.plots.betalike import plot_rate
+
+        if self.fit is None:
+            yield say("Without an event or a guess there is no posterior to draw.")
+            return
+        band = 2 * self.confidence - 1
+        if self.at is not None:
+            caption = f"The rate {self.per} against {self.data.x_names[0]}."
+            yield picture(caption, plot_rate, self.fit, at=self.at, confidence=band)
+        yield from self.question.plots(self.fit, self.theta, band, at=self.at)

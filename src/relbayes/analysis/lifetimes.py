@@ -1,0 +1,70 @@
+"""What the analyses of lives share: their data, and how it is echoed."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from relbayes.analysis.wording import counted
+from relbayes.core import checks
+from relbayes.data import LifeRecords
+from relbayes.life import LifeData, LifePrior
+
+DEFAULT_SHAPES = (0.1, 20.0)
+"""Wide enough for early failure and for sharp wear-out, yet bounded, as model comparison needs."""
+
+TITLES = {"exponential": "exponential", "weibull": "Weibull", "lognormal": "lognormal"}
+
+
+def life_prior(guess: float | None, shape_range: tuple[float, float] | None) -> LifePrior:
+    """The prior of the options."""
+    shapes = DEFAULT_SHAPES if shape_range is None else shape_range
+    return LifePrior(
+        guess=None if guess is None else checks.positive(guess, "--guess"),
+        shape_range=checks.bounds(shapes, "--shape-range", above_zero=True),
+    )
+
+
+def other_priors(prior: LifePrior) -> list[LifePrior]:
+    """Priors that differ from this one in the range of the shape, or in the guess."""
+    others = [replace(prior, shape_range=ends) for ends in (DEFAULT_SHAPES, (0.5, 5), (1, 4))]
+    if prior.guess:
+        others += [replace(prior, guess=g) for g in (prior.guess / 2, prior.guess * 2, None)]
+    return [other for other in others if other != prior]
+
+
+def life_data(records: LifeRecords) -> LifeData:
+    """The records as the life models take them."""
+    return LifeData.from_bounds(
+        records.lower, records.upper, counts=records.count, time_unit=records.unit
+    )
+
+
+def longest_time(data: LifeData) -> float:
+    """The greatest age at which any unit was seen."""
+    return float(np.where(np.isinf(data.upper), data.lower, data.upper).max())
+
+
+def life_counts(records: LifeRecords, noun: str = "unit") -> str:
+    """How many failed and how many survived."""
+    vague = records.count[(records.lower != records.upper) & np.isfinite(records.upper)].sum()
+    found = f" ({vague:,} found at an inspection)" if vague else ""
+    failures, survivors = (
+        counted(records.failures, "failure"),
+        counted(records.censored, "survivor"),
+    )
+    return f"{counted(records.units, noun)}, with {failures}{found} and {survivors}"
+
+
+def life_rows(records: LifeRecords) -> pd.DataFrame:
+    """Each row's time, outcome and count."""
+    lower, upper = records.lower, records.upper
+    exact, survived = lower == upper, np.isinf(upper)
+    time = f"time ({records.unit})" if records.unit else "time"
+    columns = {"row": records.reading.rows, time: lower}
+    if not (exact | survived).all():
+        columns["to"] = np.where(exact | survived, np.nan, upper)
+    columns["outcome"] = np.select([exact, survived], ["failed", "survived"], "failed in between")
+    if (records.count > 1).any():
+        columns["units"] = records.count
+    return pd.DataFrame(columns)

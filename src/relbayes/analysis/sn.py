@@ -1,0 +1,311 @@
+"""Fatigue tests with run-outs: the S-N curve, a design stress and the fatigue limit."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from relbayes.analysis.display import Part, picture, say
+from relbayes.analysis.sn_priors import other_priors, priors_in
+from relbayes.analysis.sn_question import SNQuestion
+from relbayes.analysis.study import (
+    Study,
+    analysis,
+    attempt,
+    check_confidence,
+    collected_warnings,
+    warn,
+)
+from relbayes.analysis.wording import counted, number, percent
+from relbayes.core import Table, checks
+from relbayes.core.types import Seed
+from relbayes.data import DataFile, SNRecords, read_sn
+from relbayes.data.reader.source import Source, load
+from relbayes.errors import InputError
+from relbayes.fatigue import (
+    SNData,
+    SNModel,
+    bootstrap,
+    compare_sn_fits,
+    compare_sn_posteriors,
+    sn_posterior,
+)
+
+_PLAUSIBLE = 20
+"""A model counts unless another is this many times as well supported."""
+
+
+@analysis
+def analyze_sn(
+    source: Source,
+    *,
+    models: str | Sequence[str] = ("Ia", "IIa", "IIb"),
+    method: str = "bayes",
+    prior: str | os.PathLike[str] | DataFile | None = None,
+    cycles: float | None = None,
+    at: float | None = None,
+    at_ratio: float | None = None,
+    fraction: float = 0.05,
+    confidence: float = 0.95,
+    rng: Seed = 0,
+    **reading: Any,
+) -> Study:
+    """The stress that all but `fraction` of specimens bear for `cycles`, and their life `at` one.
+
+    The answer is the lowest among the `models` that the data support. `method` is ``"bayes"``
+    for bounds, or ``"ml"`` for quick estimates. `prior` is a TOML file with a table for each
+    parameter. Further keywords are those of `relbayes.data.read_sn`.
+    """
+    listed = models.split(",") if isinstance(models, str) else models
+    names = list(dict.fromkeys(SNModel.named(name).name for name in listed))
+    bayes = checks.choice(method, "--method", ("ml", "bayes")) == "bayes"
+    if prior is not None and not bayes:
+        raise InputError("--method ml uses no prior. Leave out --prior, or use --method bayes.")
+    priors = {} if prior is None else priors_in(load(prior))
+    records = read_sn(source, **reading)
+    question = SNQuestion(
+        SNData.from_records(records),
+        checks.positive(records.life.max() if cycles is None else cycles, "--cycles"),
+        None if at is None else checks.positive(at, "--at"),
+        None if at_ratio is None else checks.finite(at_ratio, "--at-ratio"),
+        checks.probability(fraction, "--fraction"),
+        check_confidence(confidence),
+    )
+    return SNStudy(records, names, priors if bayes else None, question, rng)
+
+
+def specimen_counts(records: SNRecords) -> str:
+    """How many specimens broke and how many ran out."""
+    size, runouts = records.life.size, int(records.runout.sum())
+    both = f"{counted(size - runouts, 'failure')} and {counted(runouts, 'run-out')}"
+    return f"{counted(size, 'specimen')}, with {both}"
+
+
+class SNStudy(Study):
+    """`priors` is None for maximum likelihood alone."""
+
+    kind, title, random = "sn", "S-N curve from fatigue tests", True
+
+    def __init__(
+        self,
+        records: SNRecords,
+        models: list[str],
+        priors: dict[str, Any] | None,
+        question: SNQuestion,
+        seed: Any,
+    ) -> None:
+        self.records, self.reading, self.data = records, records.reading, question.data
+        self.models, self.own_priors, self.question, self.seed = models, priors, question, seed
+        self.level = percent(question.confidence)
+        self.bayes = None
+        if priors is None:
+            self.ml = compare_sn_fits(self.data, models)
+            self.support = {name: -fit.aic / 2 for name, fit in self.ml.fits.items()}
+            self.design = {name: question.estimates(fit) for name, fit in self.ml.fits.items()}
+        else:
+            with collected_warnings() as self.ml_cautions:  # They belong to the classical result.
+                self.ml, reason = attempt(compare_sn_fits, self.data, models)
+            for why in self.ml.failed.values() if self.ml else [reason]:
+                warn(f"No maximum likelihood fit, so the prior matters: {why}")
+            self.bayes = compare_sn_posteriors(self.data, models, priors=priors or None, rng=seed)
+            self.support = {name: p.log_evidence for name, p in self.bayes.posteriors.items()}
+            self.design = {name: question.bounds(p) for name, p in self.bayes.posteriors.items()}
+        best = max(self.support.values())
+        self.plausible = [m for m, s in self.support.items() if s > best - math.log(_PLAUSIBLE)]
+        self.lead = self._lowest("life" if question.stress else "strength")
+        question.warn_beyond_tests()
+
+    def counts(self) -> str:
+        return specimen_counts(self.records)
+
+    def rows(self) -> pd.DataFrame:
+        frame = self.data.to_frame()
+        if len(frame) == len(self.reading.rows):
+            frame.insert(0, "row", self.reading.rows)
+        return frame.rename(
+            columns={
+                "stress": self.question.label("stress"),
+                "cycles": self.question.label("life"),
+                "runout": "run-out",
+            }
+        )
+
+    def answer(self) -> list[str]:
+        question, data, lines = self.question, self.data, []
+        share = percent(1 - question.fraction)
+        opening = f"With {self.level} probability," if self.bayes else "By maximum likelihood,"
+        if question.stress:
+            model = self._lowest("life")
+            life = self.design[model]["life"]
+            lasts = f"last {number(life, data.life_unit)}" if math.isfinite(life) else "never fail"
+            lines.append(
+                f"{opening} {share} of specimens {lasts} at {question.load(question.stress)} "
+                f"(Model {model})."
+            )
+        model = self._lowest("strength")
+        strength = self.design[model]["strength"]
+        lines.append(
+            f"{opening} {share} of specimens last {number(question.cycles, data.life_unit)} at "
+            f"{question.load(strength)} (Model {model})."
+        )
+        if not self.bayes:
+            lines.append("That is an estimate, not a bound. For a bound, use --method bayes.")
+        if len(self.support) > 1:
+            best = max(self.support, key=lambda name: self.support[name])
+            rivals = f"the lowest among the models that are plausible: {', '.join(self.plausible)}"
+            source = rivals if len(self.plausible) > 1 else "from it, as the others fit far worse"
+            lines.append(
+                f"The data favour Model {best} ({SNModel.named(best).description}). The answer is "
+                f"{source}."
+            )
+        return lines
+
+    def assumptions(self) -> list[str]:
+        described = "; ".join(f"{m}: {SNModel.named(m).description}" for m in self.models)
+        ratio = (
+            "Cycle ratios R act through the equivalent stress, S(1 − R)^q."
+            if self.data.several_ratios
+            else "The answer holds only at the cycle ratio of the tests."
+        )
+        priors = "the defaults, which scale with the data"
+        if self.own_priors:
+            priors = f"those of --prior for {', '.join(self.own_priors)}, and otherwise {priors}"
+        method = (
+            f"The priors are {priors}. Bounds are one-sided, at {self.level} (--confidence)."
+            if self.bayes
+            else "No prior is used (--method ml); support is judged by AIC."
+        )
+        return [
+            "The specimens are independent and alike, under loads of constant amplitude. A real "
+            "part needs further allowance for its size, surface, notches and surroundings.",
+            "Above a fatigue limit, log life falls linearly with the logarithm of the excess "
+            "stress; below it, a specimen never fails. Corrosion, for one, can undo that.",
+            f"The models (--models) are {described}. One counts as plausible unless another is "
+            f"{_PLAUSIBLE} times as well supported.",
+            ratio,
+            method,
+            f"A share {number(self.question.fraction)} may fail (--fraction), within "
+            f"{number(self.question.cycles, self.data.life_unit)} (--cycles; unless given, the "
+            "longest test).",
+        ]
+
+    def headline(self) -> Table:
+        best, fits = max(self.support.values()), self.ml.fits if self.ml else {}
+        rows = {}
+        for name, design in self.design.items():
+            if self.bayes:
+                limit = self.bayes.posteriors[name].fatigue_limit().ppf(0.5)
+            else:
+                limit = fits[name].curve.limit_quantile(0.5)
+            row = {"support": math.exp(self.support[name] - best), **self.question.labelled(design)}
+            rows[name] = row | {self.question.label("median fatigue limit"): float(limit)}
+        frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        support = "Bayes factor" if self.bayes else "relative likelihood by AIC"
+        notes = [
+            f"Support is the {support} against the best model.",
+            self.question.legend(bounds=bool(self.bayes)),
+        ]
+        notes += ["The fatigue limit is an equivalent stress."] * self.data.several_ratios
+        return Table(frame, caption="The answer by each model", notes=notes)
+
+    def values(self) -> dict[str, Any]:
+        models = {}
+        for name in self.models:
+            fit = self.ml.fits.get(name) if self.ml else None
+            posterior = self.bayes.posteriors.get(name) if self.bayes else None
+            models[name] = {
+                "mle": fit and {**fit.parameters, "loglik": fit.loglik},
+                "aic": fit and fit.aic,
+                "log_evidence": posterior and posterior.log_evidence,
+                "log_evidence_error": posterior and posterior.log_evidence_error,
+                "waic": posterior and posterior.criteria.waic,
+                "posterior": posterior and posterior.summary()[["mean", "sd"]].to_dict("index"),
+                "design": self.design.get(name),
+            }
+        data, question = self.data, self.question
+        return {
+            "data": {
+                "units": len(data),
+                "failures": data.failures,
+                "censored": data.runouts,
+                "stress_unit": data.stress_unit or None,
+                "life_unit": data.life_unit,
+            },
+            "method": "bayes" if self.bayes else "ml",
+            "cycles": question.cycles,
+            "at": question.stress,
+            "fraction": question.fraction,
+            "confidence": question.confidence,
+            "design": {k: self.design[self._lowest(k)][k] for k in self.design[self.lead]},
+            "models": models,
+        }
+
+    def results(self) -> dict[str, Any]:
+        return {"data": self.data, "ml": self.ml, "bayes": self.bayes}
+
+    def plots(self) -> Iterator[Part]:
+        from relbayes.plots import fatigue as plots
+
+        caption = f"The tests and Model {self.lead}, which gives the answer."
+        if self.bayes is None:
+            yield picture(caption, plots.plot_fit, self.ml.fits[self.lead])
+            return
+        posterior = self.bayes.posteriors[self.lead]
+        yield picture(caption, plots.plot_predictive, posterior)
+        caption = "Each parameter's prior and posterior. Where they are alike, the data say little."
+        yield picture(caption, plots.plot_marginals, posterior)
+
+    def comparison(self) -> Iterator[Part]:
+        yield self.bayes or self.ml
+        if self.bayes:
+            yield self.bayes.posteriors[self.lead]
+
+    def priors(self) -> Iterator[Part]:
+        if self.bayes is None:
+            yield say("Maximum likelihood uses no prior. To use one, give --method bayes.")
+            return
+        posterior = self.bayes.posteriors[self.lead]
+        yield posterior.prior
+        rows, notes = (
+            {"as used": self.question.labelled(self.design[self.lead])},
+            [self.question.legend(bounds=True)],
+        )
+        for label, priors in other_priors(self.data, posterior, self.own_priors or {}).items():
+            with collected_warnings():  # They concern priors that the user did not choose.
+                other, reason = attempt(
+                    sn_posterior, self.data, self.lead, priors=priors, rng=self.seed
+                )
+            if other and other.draws.converged:
+                rows[label] = self.question.labelled(self.question.bounds(other))
+            else:
+                notes.append(f"No answer for {label}: {reason or 'the sampler did not converge.'}")
+        frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
+        yield Table(frame, caption=f"Model {self.lead} under other priors", notes=notes)
+
+    def classical(self) -> Iterator[Part]:
+        if not self.ml or self.lead not in self.ml.fits:
+            yield say(f"Model {self.lead} has no maximum likelihood fit; the warnings say why.")
+            return
+        fit, question = self.ml.fits[self.lead], self.question
+        if self.bayes:
+            yield self.ml
+        yield fit
+        refits = bootstrap(fit, confidence=2 * question.confidence - 1, rng=self.seed)
+        options = {"ratio": question.ratio}
+        bands = {"strength": refits.strength_band(question.cycles, question.fraction, **options)}
+        if question.stress:
+            bands["life"] = refits.life_band(question.stress, question.fraction, **options)
+        rows = {
+            "maximum likelihood": self.question.labelled(question.estimates(fit)),
+            f"{self.level} lower bound": self.question.labelled(
+                {k: b.lower[0] for k, b in bands.items()}
+            ),
+        }
+        note = f"The bound is a bootstrap percentile; {counted(refits.failed, 'refit')} failed."
+        frame = pd.DataFrame.from_dict(rows, orient="index")
+        yield Table(frame, caption=f"Model {self.lead} without a prior", notes=[note])
+
+    def _lowest(self, quantity: str) -> str:
+        return min(self.plausible, key=lambda name: self.design[name][quantity])

@@ -1,0 +1,314 @@
+"""What every kind of analysis provides, and the result that users get."""
+
+import contextlib
+import copy
+import functools
+import inspect
+import platform
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from types import MappingProxyType
+from typing import Any, ClassVar, ParamSpec
+
+import numpy as np
+import pandas as pd
+
+from relbayes import __version__
+from relbayes.analysis.command import command_line
+from relbayes.analysis.display import Part, Section, Text, say
+from relbayes.core import Result, Table, checks
+from relbayes.data import DataFile, Reading
+from relbayes.data.reader.source import load
+from relbayes.errors import InputError, RelbayesError, RelbayesWarning
+
+P = ParamSpec("P")
+
+SECTIONS = (
+    "answer",
+    "assumptions",
+    "data",
+    "plots",
+    "comparison",
+    "priors",
+    "classical",
+    "warnings",
+    "repeat",
+)
+_ROWS_SHOWN = 30
+
+
+class Study(ABC):
+    """One kind of analysis of one table. The work that the answer needs is done on creation."""
+
+    kind: ClassVar[str]
+    title: ClassVar[str]
+    reading: Reading
+    random = False
+    """Whether the seed has any effect."""
+
+    @abstractmethod
+    def counts(self) -> str:
+        """What was read, such as "6 units: 4 failures and 2 survivors"."""
+
+    @abstractmethod
+    def rows(self) -> pd.DataFrame:
+        """The data as they were understood."""
+
+    @abstractmethod
+    def answer(self) -> list[str]:
+        """Short paragraphs, the most important first. Empty ones are left out."""
+
+    @abstractmethod
+    def assumptions(self) -> list[str]:
+        """What the answer takes for granted, defaults included."""
+
+    @abstractmethod
+    def headline(self) -> Table:
+        """The numbers behind the answer."""
+
+    @abstractmethod
+    def values(self) -> dict[str, Any]:
+        """The content of the JSON."""
+
+    @abstractmethod
+    def results(self) -> dict[str, Any]:
+        """The fitted objects, to carry on from."""
+
+    @abstractmethod
+    def plots(self) -> Iterator[Part]:
+        """The data beside the fit, and the answer's uncertainty."""
+
+    @abstractmethod
+    def comparison(self) -> Iterator[Part]:
+        """The model against its rivals."""
+
+    @abstractmethod
+    def priors(self) -> Iterator[Part]:
+        """The answer under other priors."""
+
+    @abstractmethod
+    def classical(self) -> Iterator[Part]:
+        """The answer without a prior."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Analysis(Result):
+    """The answer to one question about one table, with all that is needed to defend it."""
+
+    kind: str
+    answer: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    reading: Reading
+    results: Mapping[str, Any]
+    """The data and the fitted models, as the topic's own package returns them."""
+    options: Mapping[str, Any]
+    """The keywords that were given, which with `seed` repeat the analysis."""
+    seed: int
+    _study: Study
+    _values: Mapping[str, Any]
+    _headline: Table
+
+    @property
+    def title(self) -> str:
+        """The heading of the report."""
+        return self._study.title
+
+    @property
+    def command(self) -> str:
+        """The command that repeats this analysis in the folder of the file."""
+        return command_line(self.kind, self.reading.file.name, self.options, self.seed)
+
+    @property
+    def _files(self) -> dict[str, DataFile]:
+        """The data, and each option that is a file."""
+        named = {key: value for key, value in self.options.items() if isinstance(value, DataFile)}
+        return {"data": self.reading.file, **named}
+
+    def summary(self) -> pd.DataFrame:
+        """The numbers behind the answer."""
+        return self._headline.frame.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``relbayes analyze --json`` prints. None stands for what does not exist."""
+        reading, values = self.reading, copy.deepcopy(dict(self._values))
+        about = {
+            "name": reading.file.name,
+            "sha256": reading.file.sha256,
+            "format": reading.format,
+            "columns": [{"name": name, "role": role or None} for name, role in reading.columns],
+            "dropped": [{"row": row, "reason": reason} for row, reason in reading.dropped],
+            "notes": list(reading.notes),
+        }
+        return {
+            "kind": self.kind,
+            "answer": list(self.answer),
+            **values,
+            "assumptions": list(self.assumptions),
+            "warnings": list(self.warnings),
+            "file": about,
+            "command": self.command,
+            "seed": self.seed,
+            "version": __version__,
+        }
+
+    def section(self, name: str) -> Section:
+        """A section of the report, to display in a notebook.
+
+        The names are ``"answer"``, ``"assumptions"``, ``"data"``, ``"plots"``, ``"comparison"``,
+        ``"priors"``, ``"classical"``, ``"warnings"`` and ``"repeat"``.
+        """
+        checks.choice(name, "The section", SECTIONS)
+        make = getattr(self, f"_{name}_parts", None) or getattr(self._study, name)
+        parts: list[Part] = []
+        with collected_warnings() as messages:
+            try:
+                parts.extend(make())
+            except RelbayesError as error:
+                parts.append(say("This section could not be completed:", str(error)))
+        if fresh := [f"Warning: {m}" for m in messages if m not in self.warnings]:
+            parts.append(Text(fresh))
+        return Section(parts)
+
+    def _answer_parts(self) -> Iterator[Part]:
+        yield Text([*self.answer, self._echo()], "lead")
+        if self.warnings:
+            several = f"{len(self.warnings)} warnings" if len(self.warnings) > 1 else "warning"
+            yield Text([f'Read the {several} under "Warnings" before you use this answer.'], "lead")
+        if not self._headline.frame.empty:
+            yield self._headline
+
+    def _assumptions_parts(self) -> Iterator[Part]:
+        yield Text(self.assumptions, "list")
+
+    def _data_parts(self) -> Iterator[Part]:
+        yield say(self._echo(), "" if self.reading.dropped else "No row was dropped.")
+        yield self.reading
+        rows = self._study.rows()
+        part = (
+            f"The first {_ROWS_SHOWN} of the {len(rows):,} rows" if len(rows) > _ROWS_SHOWN else ""
+        )
+        yield Table(rows.head(_ROWS_SHOWN), caption=f"{part or 'The data'}, as read", digits=7)
+
+    def _warnings_parts(self) -> Iterator[Part]:
+        yield Text(self.warnings, "list") if self.warnings else say("There were none.")
+
+    def _repeat_parts(self) -> Iterator[Part]:
+        file = self.reading.file
+        yield say("This command, run in the folder of the data file, gives the same numbers:")
+        yield Text([self.command], "code")
+        yield say(f"The file {file.name} has {len(file.content):,} bytes and the SHA-256 checksum")
+        yield Text([file.sha256], "code")
+        packages = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas"))
+        effect = "" if self._study.random else ", but no figure here depends on random numbers"
+        yield say(
+            f"The seed was {self.seed}{effect}. The versions were relbayes {__version__},",
+            f"Python {platform.python_version()}, {packages}.",
+        )
+
+    def _echo(self) -> str:
+        return f"Read from {self.reading.file.name}: {self._study.counts()}."
+
+    def __repr__(self) -> str:
+        return "\n".join([self._echo(), *self.answer, *(f"Warning: {w}" for w in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        warned = (f"Warning: {message}" for message in self.warnings)
+        return Text([*self.answer, self._echo(), *warned], "lead")._repr_html_()
+
+
+def analysis(function: Callable[P, Study]) -> Callable[P, Analysis]:
+    """Turn a function that makes a `Study` into one that returns its `Analysis`."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> Analysis:
+        kwargs["rng"] = seed = _seed(kwargs.get("rng", 0))
+        if (prior := kwargs.get("prior")) is not None:  # Kept, since the report must repeat it.
+            kwargs["prior"] = load(prior)  # type: ignore[arg-type]
+        with collected_warnings() as messages:
+            try:
+                study = function(*args, **kwargs)
+            except InputError as error:
+                if "--" in str(error):
+                    error.add_note("In Python an option such as --runout-at is runout_at=.")
+                raise
+            answer, assumptions = (
+                tuple(filter(None, map(str.strip, study.answer()))),
+                tuple(study.assumptions()),
+            )
+            values, headline = study.values(), study.headline()
+        given = {
+            name: _plain(value) for name, value in kwargs.items() if name not in ("rng", "source")
+        }
+        options = {
+            name: value for name, value in given.items() if value is not None and value != ()
+        }
+        return Analysis(
+            study.kind,
+            answer,
+            assumptions,
+            tuple(messages),
+            study.reading,
+            MappingProxyType(study.results()),
+            MappingProxyType(options),
+            seed,
+            study,
+            values,
+            headline,
+        )
+
+    run.__signature__ = signature.replace(return_annotation=Analysis)  # type: ignore[attr-defined]
+    return run
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """A list that, after the block, holds each distinct relbayes warning raised in it."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RelbayesWarning)
+        yield messages
+    ours = [issubclass(warning.category, RelbayesWarning) for warning in caught]
+    messages += dict.fromkeys(str(w.message) for w, own in zip(caught, ours, strict=True) if own)
+    for warning, own in zip(caught, ours, strict=True):
+        if not own:
+            warnings.warn(warning.message, stacklevel=3)
+
+
+def warn(message: str) -> None:
+    """Add a warning to the analysis that is being made."""
+    warnings.warn(message, RelbayesWarning, stacklevel=2)
+
+
+def attempt(compute: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, str]:
+    """A result and no reason, or no result and the reason: one failure must not stop the rest."""
+    try:
+        return compute(*args, **options), ""
+    except RelbayesError as error:
+        return None, str(error)
+
+
+def check_confidence(confidence: float) -> float:
+    """The level of a one-sided bound."""
+    if checks.probability(confidence, "--confidence") <= 0.5:
+        raise InputError(f"--confidence must be above 0.5, such as 0.95, not {confidence:g}.")
+    return float(confidence)
+
+
+def _seed(rng: Any) -> int:
+    """A seed that can be written down, whatever kind of `rng` was given."""
+    if isinstance(rng, int | np.integer):
+        checks.count(rng, "The seed")
+        return int(rng)
+    return int(np.random.default_rng(rng).integers(2**31))
+
+
+def _plain(value: Any) -> Any:
+    """An option in built-in types, so that it can be written into a notebook."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return tuple(map(_plain, value)) if isinstance(value, list | tuple | range) else value

@@ -1,0 +1,151 @@
+"""Pass-or-fail trials: the probability of the event, perhaps under given conditions."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from relbayes.analysis.display import Part, picture, say
+from relbayes.analysis.linked import LinkedStudy
+from relbayes.analysis.predictors import given
+from relbayes.analysis.study import Study, analysis, check_confidence
+from relbayes.analysis.wording import counted, number, sensitivity, spread
+from relbayes.betalike import logistic_posterior
+from relbayes.core import Table
+from relbayes.core.types import FloatArray, Seed
+from relbayes.data.reader.responses import Responses, read_trials
+from relbayes.data.reader.source import Source
+from relbayes.updating.classical import Estimate, binomial_bounds
+
+
+@analysis
+def analyze_trials(
+    source: Source,
+    *,
+    at: float | Sequence[float] | None = None,
+    beta_prior: tuple[float, float] | None = None,
+    slope_sd: float | Sequence[float] | None = None,
+    confidence: float = 0.95,
+    rng: Seed = 0,
+    **reading: Any,
+) -> Study:
+    """The probability of the event in column `y`, where the predictors `x` equal `at`.
+
+    The event is a 1, a "yes" or a failure. The prior is flat in the log-odds, unless there is
+    a `beta_prior` (a, b) for the probability or a normal prior with `slope_sd` on each slope.
+
+    >>> table = pd.DataFrame({"tested": [10], "failures": [3]})
+    >>> round(analyze_trials(table).to_dict()["probability"]["mean"], 6)
+    0.3
+    """
+    confidence = check_confidence(confidence)
+    data = read_trials(source, find_predictor=given(at) is not None, **reading)
+    return TrialsStudy(data, at, {"prior": beta_prior, "slope_sd": given(slope_sd)}, confidence)
+
+
+def trial_counts(data: Responses) -> str:
+    """How many trials had the event."""
+    trials, events = data.size.sum(), data.y.sum()
+    both = f"{events:,.0f} with {data.event} and {trials - events:,.0f} without"
+    return f"{counted(trials, 'trial')}, {both}"
+
+
+class TrialsStudy(LinkedStudy):
+    kind, title, quantity = "trials", "A probability from pass-or-fail trials", "probability"
+
+    def posterior(self, x: pd.DataFrame, **prior: Any) -> Any:
+        return logistic_posterior(self.data.y, x, trials=self.data.size, **prior)
+
+    def estimate(self, fit: Any) -> Any:
+        return fit.probability(self.at)
+
+    def all_alike(self) -> bool:
+        return self.data.y.sum() in (0, self.data.size.sum())
+
+    def other_levels(self) -> dict[str, dict[str, Any]]:
+        return {
+            "Jeffreys, Beta(0.5, 0.5)": {"prior": (0.5, 0.5)},
+            "uniform, Beta(1, 1)": {"prior": (1, 1)},
+        }
+
+    def pooled(self) -> Estimate:
+        events, trials = int(self.data.y.sum()), int(self.data.size.sum())
+        side: Any = "lower" if events == trials else "upper"
+        return binomial_bounds(events=events, trials=trials, confidence=self.confidence, side=side)
+
+    def inverse_link(self, linear: Any) -> Any:
+        return special.expit(linear)
+
+    def law(self, value: FloatArray) -> Any:
+        return stats.binom(self.data.size.astype(np.int64), value)
+
+    def counts(self) -> str:
+        return trial_counts(self.data)
+
+    def answer(self) -> list[str]:
+        event, exact = f"the probability of {self.data.event}", self.pooled()
+        side, bound = ("least", exact.lower) if exact.side == "lower" else ("most", exact.upper)
+        if self.fit is None:
+            tested = "" if self.at is None else ", averaged over the conditions tested,"
+            return [
+                f"Every trial had the same outcome. With {self.level} confidence, {event}{tested} "
+                f"is at {side} {number(bound)} (the exact binomial bound).",
+                "" if self.at is None else f"The data alone give no answer{self.where}.",
+                "For a Bayesian answer, give a prior such as --beta-prior 1 1.",
+            ]
+        found = self.figures(self.estimate(self.fit))
+        classical = f"The exact classical bound is at {side} {number(bound)}." * (self.at is None)
+        return [
+            f"The best estimate of {event}{self.where} is {number(found['mean'])}. With "
+            f"{self.level} probability it is at most {number(found['at most'])}, and with the same "
+            f"probability at least {number(found['at least'])}.",
+            *self.remarks(),
+            f"{sensitivity('the upper bound', self.upper_bounds())} {classical}",
+        ]
+
+    def assumptions(self) -> list[str]:
+        model = (
+            "The probability is the same in every trial."
+            if self.at is None or self.fit is None
+            else f"The log-odds of the event are linear in {', '.join(self.data.x_names)}."
+        )
+        return ["The trials are independent, and like future ones.", model, *self.prior_sentences()]
+
+    def headline(self) -> Table:
+        rows = {"probability": self.figures(self.estimate(self.fit))} if self.fit else {}
+        frame = pd.DataFrame.from_dict(rows, orient="index")
+        return Table(frame, caption=f"The posterior{self.where}", notes=[self.bounds_note()])
+
+    def values(self) -> dict[str, Any]:
+        trials, events, exact = int(self.data.size.sum()), int(self.data.y.sum()), self.pooled()
+        theta = self.fit and self.estimate(self.fit)
+        return {
+            "data": {"units": trials, "failures": events, "censored": trials - events},
+            "at": None if self.at is None else self.at.tolist(),
+            "confidence": self.confidence,
+            "probability": spread(theta),
+            "probability_bound": theta and float(theta.ppf(self.confidence)),
+            "mode": self.fit and self.fit.mode,
+            "classical": {"mle": exact.mle, "lower": exact.lower, "upper": exact.upper},
+        }
+
+    def plots(self) -> Iterator[Part]:
+        from relbayes.plots.betalike import plot_density, plot_logistic
+
+        if self.fit is None:
+            yield say("There is no posterior under the flat prior; these are under other priors.")
+            thetas = {label: self.estimate(f) for label, f in self.alternatives.items() if f}
+            yield picture(f"The probability{self.where}.", plot_density, thetas)
+            return
+        if self.at is not None:
+            caption = f"The outcomes, and the probability against {self.data.x_names[0]}."
+            band = 2 * self.confidence - 1
+            yield picture(caption, plot_logistic, self.fit, at=self.at, confidence=band)
+        caption = f"The posterior of the probability{self.where}."
+        yield picture(caption, plot_density, self.estimate(self.fit))
+
+    @property
+    def _grouped(self) -> bool:
+        return super()._grouped and bool(self.data.size_name) and self.data.size.max() > 1

@@ -1,0 +1,70 @@
+"""Numbers as an answer states them, and as its JSON holds them."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from relbayes.core import format_number
+
+_OPTIONS = {
+    "slope_sd": "--slope-sd",
+    "prior=(a, b)": "--beta-prior A B",
+    "Give guess": "Give --guess",
+    ", or prior=(shape, rate), a gamma prior on the rate": "",
+    "assumed scatter factor,": "assumed scatter factor (--scatter-factor),",
+    "ScatterPrior": "--scatter-prior",
+    "relbayes.life": "the kind life",
+}
+
+
+def number(value: Any, unit: str = "") -> str:
+    """A number and its unit, in characters that any terminal has."""
+    return f"{format_number(value, plain=True)} {unit}".strip()
+
+
+def percent(fraction: float) -> str:
+    """A fraction as a percentage that never rounds to 0% or 100%."""
+    digits = 3
+    while 0 < fraction < 1 and float(f"{100 * fraction:.{digits}g}") == 100 and digits < 15:
+        digits += 1
+    return f"{100 * fraction:.{digits}g}%" if fraction < 1 else "100%"
+
+
+def counted(count: float, noun: str) -> str:
+    """A count with its noun: "1 failure", "no failures"."""
+    return f"{f'{count:,.0f}' if count else 'no'} {noun}{'' if count == 1 else 's'}"
+
+
+def spread(distribution: Any) -> dict[str, float] | None:
+    """The mean and three quantiles of a distribution, under their JSON keys."""
+    if distribution is None:
+        return None
+    return {"mean": float(distribution.mean()), **(quantiles(distribution) or {})}
+
+
+def quantiles(distribution: Any) -> dict[str, float] | None:
+    """The same without the mean, which for a life may be infinite."""
+    if distribution is None:
+        return None
+    values = distribution.ppf([0.05, 0.5, 0.95])
+    return dict(zip(("q05", "q50", "q95"), map(float, values), strict=True))
+
+
+def sensitivity(what: str, bounds: Iterable[float | None], unit: str = "") -> str:
+    """A sentence on how far a bound moves among the priors that were tried."""
+    found = [bound for bound in bounds if bound is not None and bound == bound]
+    if len(found) < 2:
+        return ""
+    ends = f"from {number(min(found))} to {number(max(found), unit)}"
+    return f"Among the {len(found)} priors tried, {what} runs {ends}."
+
+
+def in_options(message: str) -> str:
+    """A message of another package, naming our options in place of its Python keywords."""
+    for keyword, option in _OPTIONS.items():
+        message = message.replace(keyword, option)
+    return re.sub(r"--slope-sd=\[?([-+.\de, ]*\d)\]?", _repeated, message)
+
+
+def _repeated(values: re.Match[str]) -> str:
+    return " ".join(f"--slope-sd {value}" for value in values[1].split(", "))

@@ -1,0 +1,220 @@
+"""Bayesian fits of S-N models, singly and side by side."""
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from relbayes.core import Result, checks, format_number
+from relbayes.core.types import Seed
+from relbayes.errors import (
+    ApproximationWarning,
+    ConvergenceError,
+    ConvergenceWarning,
+    InputError,
+    NoMaximumError,
+    NotIdentifiedWarning,
+    PriorSensitivityWarning,
+    RelbayesError,
+    RelbayesWarning,
+)
+from relbayes.fatigue import diagnosis
+from relbayes.fatigue.curve import fitted_curve, only_ratio
+from relbayes.fatigue.likelihood import SNLikelihood
+from relbayes.fatigue.model import DOMAINS, SNModel
+from relbayes.fatigue.posterior import SNPosterior
+from relbayes.fatigue.priors import Priors, build_prior
+from relbayes.fatigue.ranking import attempt, failure_notes, model_names, separate
+from relbayes.fatigue.sampling import Target
+from relbayes.fatigue.specimens import SNData, check_data
+from relbayes.inference.criteria import CrossValidation
+from relbayes.inference.evidence import bayes_factor
+from relbayes.inference.parallel import parallel_map
+
+
+def sn_posterior(
+    data: SNData,
+    model: str | SNModel = "Ia",
+    *,
+    priors: Priors | None = None,
+    draws: int = 8000,
+    workers: int | None = None,
+    rng: Seed = None,
+) -> SNPosterior:
+    """Sample a model's posterior, and estimate its evidence. There is nothing to tune.
+
+    `priors` gives a frozen SciPy distribution for any of the parameters; the rest get
+    defaults that scale with the data, which the result's `prior` states. Warns if the draws
+    fail their checks, if a prior's bound cuts the posterior, or if the tests say too little.
+    """
+    likelihood = SNLikelihood(data, model)
+    prior = build_prior(data, likelihood.model, likelihood.names, priors)
+    count = checks.count(draws, "draws", minimum=100)
+    sample = Target(likelihood, prior).sample(count, np.random.default_rng(rng), workers=workers)
+    posterior = SNPosterior(data, prior, sample, *sample.evidence)
+    cautions = list(_cautions(posterior))
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=2)
+    return dataclasses.replace(posterior, cautions=tuple(map(str, cautions)))
+
+
+def _cautions(posterior: SNPosterior) -> Iterator[RelbayesWarning]:
+    data, draws, label = posterior.data, posterior.draws, f"Model {posterior.model.name}"
+    if not draws.converged:
+        yield ConvergenceWarning(f"{label}: {draws._complaint()}")
+    if only_ratio(data) is not None:
+        yield NotIdentifiedWarning(diagnosis.ONE_RATIO)
+    middle = fitted_curve(data, posterior.model, draws.names, np.median(draws.points, axis=0))
+    if fault := diagnosis.design_fault(data):
+        yield NotIdentifiedWarning(f"{fault} The priors supply the rest.")
+    elif fault := diagnosis.limit_fault(data, middle):
+        yield NotIdentifiedWarning(f"{label}: {fault}.")
+    for name, prior in posterior.prior.distributions.items():
+        # The posterior is cut off if it is still half as dense as a normal peak at the bound.
+        inner = np.quantile(draws[name], [0.02, 0.98])
+        low, high = np.clip(prior.support(), *DOMAINS[name])
+        for bound, near in zip((low, high), inner, strict=True):
+            if abs(near - bound) >= 0.1 * draws[name].std():
+                continue
+            if (name, bound) == ("A2", 0):
+                yield NotIdentifiedWarning(
+                    f"{label}: the data do not show that life falls as stress rises."
+                )
+            elif bound not in DOMAINS[name]:
+                yield PriorSensitivityWarning(
+                    f"{label}: the posterior of {name} is cut off by its prior's bound at "
+                    f"{format_number(bound, plain=True)}. Check that the bound is justified."
+                )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SNPosteriorComparison(Result):
+    """Bayesian fits of several models to the same tests."""
+
+    posteriors: Mapping[str, SNPosterior]
+    failed: Mapping[str, str]
+    """Why each model that has no fit has none."""
+    laplace: Mapping[str, float]
+    """Laplace's estimate of each log evidence; NaN where the peak is on an edge."""
+    cross_validations: Mapping[str, CrossValidation]
+    """Empty unless folds were asked for."""
+
+    @property
+    def best(self) -> SNPosterior:
+        """The fit with the highest evidence."""
+        return max(self.posteriors.values(), key=lambda posterior: posterior.log_evidence)
+
+    def bayes_factor(self, model: str | SNModel, against: str | SNModel) -> float:
+        """How many times more probable the data are under one model than under the other."""
+        names = (SNModel.named(one).name for one in (model, against))
+        first, second = (self.posteriors[checks.choice(n, "Model", self.posteriors)] for n in names)
+        return bayes_factor(first.log_evidence, second.log_evidence)
+
+    def summary(self) -> pd.DataFrame:
+        """A column for each model, and a row for each estimate of evidence and each criterion."""
+        table = {}
+        for name, posterior in self.posteriors.items():
+            criteria = posterior.criteria
+            table[name] = {
+                "log evidence": posterior.log_evidence,
+                "its standard error": posterior.log_evidence_error,
+                "log evidence, Laplace": self.laplace[name],
+                "log evidence, Laplace-Metropolis": posterior.laplace_metropolis(),
+                "Bayes factor against the best": self.bayes_factor(name, self.best.model),
+                "lppd": criteria.lppd,
+                "DIC": criteria.dic if criteria.p_dic > 0 else math.nan,
+                "WAIC, difference form": criteria.waic,
+                "WAIC, variance form": criteria.waic_variance,
+            }
+            if validation := self.cross_validations.get(name):
+                table[name][f"elpd, {validation.folds}-fold"] = validation.elpd
+        return pd.DataFrame(table)
+
+    def _caption(self) -> str:
+        return "Higher evidence, lppd and elpd are better; so are lower DIC and WAIC"
+
+    def _notes(self) -> Sequence[str]:
+        fits = self.posteriors.items()
+        flagged = {
+            "No Laplace estimate, as the peak is on an edge": [
+                name for name, value in self.laplace.items() if math.isnan(value)
+            ],
+            "No DIC, as the posterior mean lies off the posterior's ridge": [
+                name for name, one in fits if not one.criteria.p_dic > 0
+            ],
+            "A held-out failure lay below every draw of the fixed limit": [
+                name for name, one in self.cross_validations.items() if one.elpd == -math.inf
+            ],
+            "The draws failed their checks": [n for n, one in fits if not one.draws.converged],
+        }
+        notes = [f"{text}: {', '.join(names)}." for text, names in flagged.items() if names]
+        return notes + failure_notes(self.failed)
+
+
+def compare_sn_posteriors(
+    data: SNData,
+    models: Iterable[str | SNModel] = ("Ia", "Ib", "IIb"),
+    *,
+    priors: Priors | None = None,
+    folds: int | None = None,
+    draws: int = 8000,
+    workers: int | None = None,
+    rng: Seed = None,
+) -> SNPosteriorComparison:
+    """Fit each model as `sn_posterior` does. One that fails does not stop the rest.
+
+    `folds` adds cross-validation, with the same folds for every model. A model's draws depend
+    on the seed, but not on which other models are compared.
+    """
+    check_data(data)
+    if folds is not None and checks.count(folds, "folds", minimum=2) > len(data):
+        raise InputError(f"{len(data)} specimens cannot be split into {folds} folds.")
+    names = model_names(models)
+    fit_seed, fold_seed = np.random.default_rng(rng).integers(2**63, size=2).tolist()
+
+    inner = workers if len(names) == 1 else 1
+
+    def assess(name: str) -> tuple[SNPosterior, float]:
+        posterior = sn_posterior(
+            data, name, priors=priors, draws=draws, workers=inner, rng=fit_seed
+        )
+        return posterior, _laplace_evidence(posterior)
+
+    outcomes = parallel_map(
+        lambda name, _: attempt(lambda: assess(name)),
+        names,
+        description="Fitting models",
+        workers=workers,
+    )
+    answers, failed = separate(dict(zip(names, outcomes, strict=True)))
+    posteriors = {name: answer[0] for name, answer in answers.items()}
+    validations = {} if folds is None else _validations(posteriors, folds, workers, fold_seed)
+    laplace = {name: answer[1] for name, answer in answers.items()}
+    return SNPosteriorComparison(posteriors, failed, laplace, validations)
+
+
+def _validations(
+    posteriors: Mapping[str, SNPosterior], folds: int, workers: int | None, seed: int
+) -> dict[str, CrossValidation]:
+    validations = {}
+    for name, posterior in posteriors.items():
+        try:
+            validations[name] = posterior.cross_validate(folds=folds, workers=workers, rng=seed)
+        except RelbayesError as error:
+            message = f"Model {name} could not be cross-validated. {error}"
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return validations
+
+
+def _laplace_evidence(posterior: SNPosterior) -> float:
+    with warnings.catch_warnings():
+        # The accurate estimate stands beside this one, and shows how far off it is.
+        warnings.simplefilter("ignore", ApproximationWarning)
+        try:
+            return posterior.laplace().log_evidence
+        except (NoMaximumError, ConvergenceError):
+            return math.nan

@@ -1,0 +1,228 @@
+"""The result of a Bayesian S-N fit: summaries, criteria, predictions and design curves."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from relbayes.core import Result, Table, checks
+from relbayes.core.types import FloatArray, Seed
+from relbayes.errors import InputError
+from relbayes.fatigue.bands import Band, Ensemble, percentile
+from relbayes.fatigue.curve import only_ratio
+from relbayes.fatigue.likelihood import SNLikelihood
+from relbayes.fatigue.limit import FatigueLimit
+from relbayes.fatigue.model import SNModel
+from relbayes.fatigue.priors import SNPrior
+from relbayes.fatigue.sampling import Target
+from relbayes.fatigue.specimens import SNData
+from relbayes.inference import Draws, LaplaceApproximation, laplace
+from relbayes.inference.criteria import (
+    CrossValidation,
+    PredictiveCriteria,
+    cross_validate,
+    predictive_criteria,
+)
+from relbayes.inference.evidence import laplace_metropolis
+
+_REFIT_DRAWS = 3000
+_MOST_TERMS = 10_000_000  # Draws times specimens, beyond which the criteria thin the draws.
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SNPosterior(Result):
+    """The posterior of one model. Stresses and ratios are read as `SNCurve` reads them.
+
+    Methods that take `draws` use at most that many, evenly spaced: fewer are faster and noisier.
+    """
+
+    data: SNData
+    prior: SNPrior
+    draws: Draws
+    log_evidence: float
+    """ln p(D) for log10 of the lives, by importance sampling."""
+    log_evidence_error: float
+    """The Monte Carlo standard error of `log_evidence`."""
+    cautions: tuple[str, ...] = ()
+    """The text of each warning that the fit gave."""
+
+    @property
+    def model(self) -> SNModel:
+        """The model that was fitted."""
+        return self.prior.model
+
+    def log_density(self, points: ArrayLike) -> FloatArray:
+        """ln(prior × likelihood) at each row, in the order of ``draws.names``: for any sampler."""
+        return self._target(np.array(points, dtype=float, ndmin=2))
+
+    def summary(self) -> pd.DataFrame:
+        """Each parameter's mean, standard deviation, quantiles and diagnostics."""
+        return self.draws.summary()
+
+    def correlations(self) -> Table:
+        """The correlation between each pair of parameters."""
+        frame = pd.DataFrame(self.draws.points, columns=list(self.draws.names)).corr()
+        return Table(frame.round(3), caption=f"Model {self.model.name}: correlations", digits=3)
+
+    def laplace(self) -> LaplaceApproximation:
+        """The normal approximation at the posterior's peak; `NoMaximumError` if on an edge."""
+        points = self.draws.points
+        best = points[np.argmax(self._log_densities)]
+        axes = np.linalg.cholesky(np.cov(points.T)) / 4  # The search is quicker along these.
+        found = laplace(lambda z: self._target(best + z @ axes.T), np.zeros(best.size))
+        mode, factor = best + axes @ found.mode, axes @ found.factor
+        return LaplaceApproximation(self.draws.names, mode, factor, found.log_peak)
+
+    def laplace_metropolis(self) -> float:
+        """The Laplace–Metropolis estimate of the log evidence."""
+        return laplace_metropolis(self._log_densities, self.draws)
+
+    @functools.cached_property
+    def criteria(self) -> PredictiveCriteria:
+        """lppd, DIC and both forms of WAIC."""
+        at_mean = self._target.likelihood(self.draws.points.mean(axis=0))
+        return predictive_criteria(self._pointwise, float(at_mean))
+
+    def cross_validate(
+        self, *, folds: int = 5, workers: int | None = None, rng: Seed = None
+    ) -> CrossValidation:
+        """Predict each fold of the specimens from a new fit to the others, with these priors."""
+        with_q = "q" in self.draws.names
+        data, prior, near = self.data, self.prior, self._thinned(1600)
+
+        def refit(training: Any, held_out: Any, rng: np.random.Generator) -> FloatArray:
+            target = Target(SNLikelihood(data.take(training), prior.model, with_q=with_q), prior)
+            draws = target.sample(_REFIT_DRAWS, rng, near=near, rough=True, workers=1).check()
+            distinct, index = np.unique(draws.points, axis=0, return_inverse=True)
+            unseen = SNLikelihood(data.take(held_out), prior.model, with_q=with_q)
+            return unseen.pointwise(distinct)[index]
+
+        return cross_validate(refit, len(data), folds=folds, workers=workers, rng=rng)
+
+    def failure_probability(
+        self, cycles: ArrayLike, stress: ArrayLike, *, ratio: float | None = None, draws: int = 4000
+    ) -> Any:
+        """The predictive probability that a new specimen fails by this many cycles."""
+        return self._curves(draws).failure_probability(cycles, stress, ratio)
+
+    def life_quantile(
+        self,
+        stress: ArrayLike,
+        probability: ArrayLike = 0.5,
+        *,
+        ratio: float | None = None,
+        draws: int = 4000,
+    ) -> Any:
+        """The life by which a new specimen fails with this predictive probability."""
+        return self._curves(draws).lives(stress, probability, ratio, pooled=True)
+
+    def strength_quantile(
+        self,
+        cycles: ArrayLike,
+        probability: ArrayLike = 0.5,
+        *,
+        ratio: float | None = None,
+        draws: int = 4000,
+    ) -> Any:
+        """The stress at which a new specimen fails by these cycles with this probability."""
+        return self._curves(draws).strengths(cycles, probability, ratio, pooled=True)
+
+    def design_life(
+        self,
+        stress: ArrayLike,
+        probability: float = 0.05,
+        *,
+        confidence: float = 0.95,
+        ratio: float | None = None,
+        draws: int = 4000,
+    ) -> Any:
+        """A life by which, with posterior probability `confidence`, at most this share fail."""
+        lives = self._curves(draws).lives(stress, probability, ratio, pooled=False)
+        return _lower_bound(lives, confidence)
+
+    def design_strength(
+        self,
+        cycles: ArrayLike,
+        probability: float = 0.05,
+        *,
+        confidence: float = 0.95,
+        ratio: float | None = None,
+        draws: int = 4000,
+    ) -> Any:
+        """The same design curve as `design_life`, read as a stress for a required life."""
+        stresses = self._curves(draws).strengths(cycles, probability, ratio, pooled=False)
+        return _lower_bound(stresses, confidence)
+
+    def life_band(
+        self,
+        stress: ArrayLike,
+        probability: float = 0.5,
+        *,
+        confidence: float = 0.95,
+        ratio: float | None = None,
+        draws: int = 4000,
+    ) -> Band:
+        """The credible band for the life by which this share has failed."""
+        return self._curves(draws).band("stress", stress, probability, confidence, ratio)
+
+    def strength_band(
+        self,
+        cycles: ArrayLike,
+        probability: float = 0.5,
+        *,
+        confidence: float = 0.95,
+        ratio: float | None = None,
+        draws: int = 4000,
+    ) -> Band:
+        """The credible band for the stress at which this share has failed."""
+        return self._curves(draws).band("cycles", cycles, probability, confidence, ratio)
+
+    def fatigue_limit(self, *, ratio: float | None = None) -> FatigueLimit:
+        """The distribution of a new specimen's fatigue limit."""
+        return FatigueLimit(self.model, self._curves(len(self.draws)).at_ratio(ratio))
+
+    @functools.cached_property
+    def _target(self) -> Target:
+        return Target(SNLikelihood(self.data, self.model), self.prior)
+
+    @functools.cached_property
+    def _pointwise(self) -> FloatArray:
+        points = self._thinned(max(1000, _MOST_TERMS // len(self.data)))
+        distinct, index = np.unique(points, axis=0, return_inverse=True)
+        return self._target.likelihood.pointwise(distinct)[index]
+
+    @functools.cached_property
+    def _log_densities(self) -> FloatArray:
+        points = self.draws.points
+        if len(self._pointwise) < len(points):
+            return self._target(points)
+        return self._pointwise.sum(axis=1) + self.prior.log_density(points)
+
+    def _thinned(self, count: int) -> FloatArray:
+        size = len(self.draws)
+        return self.draws.points[np.linspace(0, size - 1, min(count, size)).round().astype(int)]
+
+    def _curves(self, draws: int) -> Ensemble:
+        points = self._thinned(checks.count(draws, "draws", minimum=20))
+        return Ensemble(self.model, self.draws.names, points, only_ratio(self.data))
+
+    def _caption(self) -> str:
+        return f"Model {self.model.name}: {self.model.description}; posterior"
+
+    def _notes(self) -> Sequence[str]:
+        evidence = f"Log evidence {self.log_evidence:.2f} ± {self.log_evidence_error:.2f}."
+        return [f"{self.draws._caption()}. {evidence}", *self.cautions]
+
+
+def _lower_bound(values: FloatArray, confidence: float) -> Any:
+    tail = 1 - checks.probability(confidence, "confidence")
+    if values.shape[-1] * min(tail, 1 - tail) < 9.999:
+        raise InputError(
+            f"A confidence of {confidence:g} leaves fewer than ten of {values.shape[-1]} draws "
+            "beyond the bound. Ask for more draws, both here and in sn_posterior."
+        )
+    return percentile(values, tail)

@@ -1,0 +1,134 @@
+"""An answer that is a formula, compared by its values so that any equivalent form passes."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from relbayes.errors import InputError
+from relbayes.practice.answers.base import UNKNOWN, Answer, Fit, UnreadableError, kind_of
+from relbayes.practice.text import code
+
+_GROUPS, _POINTS = 2, 4
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)
+
+
+def _plain(name: str) -> str:
+    """One spelling of a symbol: θ and \\theta are theta, and lambda is lam."""
+    if len(name) == 1 and (words := unicodedata.name(name, "")).startswith("GREEK SMALL"):
+        name = words.split()[-1].lower()
+    name = name.lstrip("\\")
+    return "lam" if name in ("lambda", "lamda", "lambda_") else name
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(Answer):
+    """A SymPy expression; `value` and each mistake are written as text.
+
+    `symbols` gives the range on which each symbol is tried; two integers mean whole numbers.
+    A response's symbols are matched by name, whatever their assumptions. With `up_to_constant`
+    naming the variables, any positive factor that is free of them is allowed, as for a prior.
+
+    >>> prior = Formula("a prior.", "1/sigma", symbols={"sigma": (0.5, 3.0)},
+    ...                 up_to_constant=["sigma"])
+    >>> prior.judge("sqrt(2/sigma**2)").state
+    'correct'
+    """
+
+    _: KW_ONLY
+    symbols: Mapping[str, tuple[float, float]]
+    up_to_constant: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if not 0 < len(self.symbols) <= len(_PRIMES):
+            raise InputError(f"A formula needs from 1 to {len(_PRIMES)} symbols.")
+        if not set(self.up_to_constant) <= set(self.symbols):
+            raise InputError("up_to_constant is a list of names from symbols.")
+
+    def _read(self, response: Any) -> Any:
+        values = self._values(self._expression(response))
+        if not np.isfinite(values).all():
+            raise UnreadableError(
+                "Yours is not a finite real number for every allowed value of its symbols. Look "
+                "for a division by zero, a root of a negative number or an undefined function."
+            )
+        return values
+
+    def _expression(self, response: Any) -> Any:
+        import sympy as sp
+
+        expression = getattr(response, "expression", response)
+        try:
+            if isinstance(expression, str):
+                names = {name: sp.Symbol(name) for name in self.symbols} | {"e": sp.E}
+                expression = sp.sympify(expression.replace("lambda", "lam"), locals=names)
+            expression = sp.sympify(expression, strict=True)
+        except Exception:  # SymPy's parser raises errors of many types.
+            expression = None
+        if isinstance(expression, sp.Equality):
+            expression = expression.rhs
+        if isinstance(expression, sp.MatrixBase) and expression.shape == (1, 1):
+            expression = expression[0]
+        if isinstance(response, list) and len(response) == 1:  # As `solve` returns it.
+            return self._expression(response[0])
+        if not isinstance(expression, sp.Expr) or expression.is_Matrix:
+            raise UnreadableError(
+                f"This should be one SymPy expression, and yours is {kind_of(response)}. "
+                "Write `*` for every product and `**` for a power."
+            )
+        for symbol in sorted(expression.free_symbols, key=str):
+            if _plain(symbol.name) not in map(_plain, self.symbols):
+                raise UnreadableError(
+                    f"Yours holds the symbol {code(symbol.name)}, which does not belong in the "
+                    f"answer. The symbols of this problem are {code(', '.join(self.symbols))}."
+                )
+        return expression
+
+    def _point(self, group: int, step: int) -> dict[str, Any]:
+        """Values spread without pattern. Within a group, only a prior's variables move."""
+        import sympy as sp
+
+        point = {}
+        for prime, (name, (low, high)) in zip(_PRIMES, self.symbols.items(), strict=False):
+            moves = name in self.up_to_constant or not self.up_to_constant
+            value = low + (high - low) * (
+                (1 + group * _POINTS + step * moves) * math.sqrt(prime) % 1
+            )
+            whole = isinstance(low, int) and isinstance(high, int)
+            point[_plain(name)] = sp.Integer(round(value)) if whole else sp.Float(value, 20)
+        return point
+
+    def _values(self, expression: Any) -> Any:
+        values = np.full((_GROUPS, _POINTS), np.nan)
+        for place in np.ndindex(values.shape):
+            point = self._point(*place)
+            numbers = {symbol: point[_plain(symbol.name)] for symbol in expression.free_symbols}
+            try:
+                value = complex(expression.subs(numbers).doit(integrals=False).evalf())
+            except (TypeError, ValueError, ArithmeticError):
+                break
+            if abs(value.imag) <= 1e-12 * abs(value.real):
+                values[place] = value.real
+        return values
+
+    def _ratio(self, found: Any, target: Any) -> Any:
+        expected = self._values(self._expression(target))
+        return np.where(np.isclose(found, expected, rtol=0, atol=1e-300), 1, found / expected)
+
+    def _fit(self, found: Any, target: Any) -> Fit:
+        ratio = self._ratio(found, target)
+        error = np.abs(ratio / (abs(ratio[:, :1]) if self.up_to_constant else 1) - 1).max()
+        return Fit.EXACT if error < 1e-9 else Fit.CLOSE if error < 1e-3 else Fit.NONE
+
+    def _explain(self, found: Any) -> str:
+        ratio = self._ratio(found, self.value)
+        if self._fit(-found, self.value):
+            return "Yours has the wrong sign."
+        if ratio.all() and np.allclose(ratio, ratio[0, 0], atol=0):
+            return "Yours depends on its symbols in the right way, but a constant factor is wrong."
+        if self._fit(1 / found, self.value):
+            return "Yours is the reciprocal of the answer."
+        return UNKNOWN

@@ -1,0 +1,36 @@
+"""A problem: its statement, the answers it asks for, its hints and its worked solution."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from relbayes.errors import InputError
+from relbayes.practice.answers import Answer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """One problem with its numbers filled in. All text is Markdown, with ``$…$`` for formulas.
+
+    A function that takes a `Given` and returns a `Problem` can go on a `Sheet`, which knows it
+    by the function's name.
+    """
+
+    title: str
+    statement: str
+    answers: Mapping[str, Answer]
+    """What is asked for, by the name of the variable that is to hold it."""
+    hints: Sequence[str] = ()
+    """From the gentlest to the plainest."""
+    solution: str
+
+    def __post_init__(self) -> None:
+        if not self.answers:
+            raise InputError(f"{self.title} asks for no answer.")
+        for name, answer in self.answers.items():
+            if not name.isidentifier() or not isinstance(answer, Answer):
+                raise InputError(
+                    f"{self.title}: answers maps Python names to Number, Formula and the like, "
+                    f"which {name!r} does not."
+                )
+        if isinstance(self.hints, str):
+            raise InputError(f"{self.title}: hints is a list of texts.")

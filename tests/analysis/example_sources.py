@@ -1,0 +1,40 @@
+"""The tables that the files in examples/ must hold, from the published data or from a seed."""
+
+import numpy as np
+import pandas as pd
+
+from relbayes import data
+from relbayes.fatigue import SNCurve
+
+
+def life():
+    fans = data.generator_fans()
+    status = np.where(np.isinf(fans.upper), "Running", "Failed")
+    return pd.DataFrame({"Hours": fans.lower, "Status": status, "Count": fans.counts})
+
+
+def sn():
+    truth = SNCurve("Ia", {"A1": 10.3, "A2": -2.4, "A3": 230, "tau": 0.18})
+    tests = truth.simulate(np.repeat([420, 360, 310, 275, 255, 245], 4), runout_at=1e7, rng=14)
+    cycles = [float(f"{life:.3g}") for life in tests.cycles]
+    result = np.where(tests.runout, "Run-out", "Failed")
+    return pd.DataFrame({"Stress (MPa)": tests.stress, "Cycles": cycles, "Result": result})
+
+
+def counts():
+    hours = np.array([8200, 15400, 4100, 22600, 12900, 6800])
+    failures = np.random.default_rng(14).poisson(1.5e-4 * hours)
+    return pd.DataFrame({"Pump": list("ABCDEF"), "Hours": hours, "Failures": failures})
+
+
+def example_tables():
+    flights = data.o_rings()
+    return {
+        "life": life(),
+        "sn": sn(),
+        "regression": data.e739_specimens().reset_index(),
+        "safe-life": data.turbine_disks().reset_index(),
+        "trials": pd.DataFrame({"Temperature (°F)": flights.temperature, "Damage": flights.damage}),
+        "counts": counts(),
+        "renewal": data.air_conditioner().set_axis(["Hours between failures"], axis=1),
+    }
