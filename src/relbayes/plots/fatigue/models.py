@@ -1,0 +1,101 @@
+"""Models side by side: their fatigue limits, and how they rank."""
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import cycle
+
+import numpy as np
+
+from relbayes.core import format_number
+from relbayes.fatigue import SNCurve, SNFit, SNPosterior, SNPosteriorComparison
+from relbayes.plots.fatigue.common import TRUTH, several, stress_label
+from relbayes.plots.style import GREEN, PALETTE, Figure, new_figure, styled
+
+Fitted = SNFit | SNPosterior
+
+_COLORS = [color for color in PALETTE if color != GREEN]  # Green is the truth's.
+
+
+@styled
+def plot_fatigue_limits(
+    fits: Fitted | Iterable[Fitted] | Mapping[str, Fitted], *, truth: SNCurve | None = None
+) -> Figure:
+    """The density of a new specimen's fatigue limit under each model.
+
+    A posterior includes the doubt about the parameters. A maximum-likelihood fit does not, so
+    its fixed limit is a vertical line.
+    """
+    listed = several(fits, (SNFit, SNPosterior), "fits")
+    figure, ax = new_figure(
+        alt="The probability density of the fatigue limit under each model.", height=3.2
+    )
+    entries = [
+        (
+            one.curve if isinstance(one, SNFit) else one,
+            {"color": color, "label": f"Model {one.model.name}"},
+        )
+        for one, color in zip(listed, cycle(_COLORS))
+    ]
+    if truth is not None:
+        entries.append((truth, {"label": "truth", **TRUTH}))
+    for source, look in entries:
+        if isinstance(source, SNCurve) and not source.model.random_limit:
+            ax.axvline(source.parameters["A3"], **look)
+            continue
+        known = isinstance(source, SNCurve)
+        limit = source.limit_distribution() if known else source.fatigue_limit()
+        low, high = limit.ppf([0.002, 0.998])
+        margin = 0.1 * (high - low)
+        grid = np.linspace(max(low - margin, 0), high + margin, 200)[1:]
+        ax.plot(grid, limit.pdf(grid), **look)
+    ax.set(xlabel=f"fatigue limit, as {stress_label(listed[0].data, None)}", ylabel="density")
+    ax.set_ylim(bottom=0)
+    return figure
+
+
+@styled
+def plot_comparison(comparison: SNPosteriorComparison) -> Figure:
+    """How far each model is behind the best, by each criterion.
+
+    DIC and WAIC are halved, which puts them on the scale of the log evidence and the elpd.
+    """
+    scores: dict[str, dict[str, float]] = {}
+    for name, posterior in comparison.posteriors.items():
+        criteria = posterior.criteria
+        scores[name] = {
+            "log evidence": posterior.log_evidence,
+            "Laplace": comparison.laplace[name],
+            "Laplace–Metropolis": posterior.laplace_metropolis(),
+            "DIC / 2": -criteria.dic / 2 if criteria.p_dic > 0 else math.nan,
+            "WAIC / 2": -criteria.waic / 2,
+        }
+        if validation := comparison.cross_validations.get(name):
+            scores[name]["cross-validation"] = validation.elpd
+    rows = list(max(scores.values(), key=len))
+    table = np.array([[one.get(row, math.nan) for row in rows] for one in scores.values()])
+    figure, ax = new_figure(
+        alt="A bar for each model and criterion, whose length is how far the model is behind "
+        "the best by that criterion.",
+        height=max(3.0, 1.0 + 0.16 * table.size),
+    )
+    with np.errstate(invalid="ignore"):
+        gaps = np.fmax.reduce(table, axis=0) - table
+    width = 0.84 / len(scores)
+    for index, (name, gap, color) in enumerate(zip(scores, gaps, cycle(_COLORS))):
+        places = np.arange(len(rows)) - 0.42 + (index + 0.5) * width
+        lengths = np.where(np.isfinite(gap), gap, 0)
+        bars = ax.barh(places, lengths, width, color=color, label=f"Model {name}")
+        words = [f"{name}: {_gap_in_words(value)}" for value in gap]
+        ax.bar_label(bars, words, padding=3, fontsize=8)
+    ax.set_yticks(range(len(rows)), rows)
+    ax.set(xlabel="distance behind the best (natural-log units)", ylim=(len(rows) - 0.5, -0.5))
+    ax.margins(x=0.15)
+    ax.set_xlim(left=0)
+    ax.grid(False, axis="y")
+    return figure
+
+
+def _gap_in_words(gap: float) -> str:
+    if math.isnan(gap):
+        return "no value"
+    return "best" if gap == 0 else format_number(gap, 2)
