@@ -1,3 +1,4 @@
 from relbayes.cli import main
 
-main(prog_name="relbayes")
+if __name__ == "__main__":
+    main(prog_name="relbayes")

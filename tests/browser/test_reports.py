@@ -11,5 +11,8 @@ def test_a_report_asks_for_nothing_and_fits_a_phone(page, tmp_path):
     page.goto(outcome.written[0].as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    fits = "boxes => boxes.map(box => box.scrollWidth <= box.clientWidth)"
+    wrapped = page.locator(".equation:has(.clauses), .input pre").evaluate_all(fits)
+    assert len(wrapped) > 15 and all(wrapped)
     assert page.evaluate("document.fonts.ready.then(fonts => [...fonts][0].status)") == "loaded"
     assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")

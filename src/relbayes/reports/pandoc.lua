@@ -71,6 +71,43 @@ local mathml_repairs = {
   { '"true">\u{303}<', '"true">\u{2DC}<' },
 }
 
+local function children(mathml)
+  local found, depth, start = pandoc.List(), 0, 1
+  for closing, empty, after in mathml:gmatch("<(/?)[^>]-(/?)>()") do
+    depth = depth + (closing == "/" and -1 or empty == "/" and 0 or 1)
+    if depth == 0 then
+      found:insert(mathml:sub(start, after - 1))
+      start = after
+    end
+  end
+  return found
+end
+
+local relations = pandoc.List({ "=", "∝", "≈", "≤", "≥", "→", "⇒", "⟹" })
+
+-- Browsers never break a formula, so a displayed one is cut into parts that can wrap on a phone:
+-- clauses at wide spaces, and within a clause before each later relation outside brackets.
+local function wrappable(mathml)
+  local row = mathml:match("^<math[^>]*><semantics><mrow>(.*)</mrow></semantics></math>$")
+  if not row then return mathml end
+  local open, close = '<math displaystyle="true"><mrow>', "</mrow></math>"
+  local parts, brackets, related = pandoc.List(), 0, false
+  for _, child in ipairs(children(row)) do
+    if brackets == 0 and relations:includes(child:match("^<mo>(.*)</mo>$")) then
+      if related then parts:insert(close .. open .. "<mrow></mrow>") end
+      related = true
+    end
+    parts:insert(child)
+    brackets = brackets + select(2, child:gsub('"prefix">[(%[{]', ""))
+      - select(2, child:gsub('"postfix">[)%]}]', ""))
+    if brackets == 0 and child:find('^<mspace width="[1-9]') then
+      parts:insert(close .. "</span><span>" .. open)
+      related = false
+    end
+  end
+  return '<span class="clauses"><span>' .. open .. table.concat(parts) .. close .. "</span></span>"
+end
+
 local function formula(span)
   local tex, number = span.attributes.tex, span.attributes.number or ""
   if not tex then return nil end
@@ -83,8 +120,9 @@ local function formula(span)
     return pandoc.Code(tex)
   end
   if request.target == "html" then
-    local element = pandoc.RawInline("html", substitute(mathml, mathml_repairs))
-    if not display then return element end
+    mathml = substitute(mathml, mathml_repairs)
+    if not display then return pandoc.RawInline("html", mathml) end
+    local element = pandoc.RawInline("html", wrappable(mathml))
     return pandoc.Span({ element, pandoc.Span(number, { class = "number" }) }, { class = "equation" })
   end
   local typst = repaired(write({ pandoc.Plain(math) }, "typst"))
@@ -177,7 +215,19 @@ local for_typst = {
   HorizontalRule = function() return raw_block("#line(length: 100%, stroke: 0.4pt + gray)") end,
 }
 
+-- A browser would otherwise start a line with the full stop that follows a formula.
+local function keep_punctuation(inlines)
+  for i = #inlines, 2, -1 do
+    local before, word = inlines[i - 1], inlines[i]
+    if before.t == "RawInline" and word.t == "Str" and word.text:find("^%p+$") then
+      inlines[i - 1] = pandoc.Span({ before, inlines:remove(i) }, { class = "unbroken" })
+    end
+  end
+  return inlines
+end
+
 local for_html = {
+  Inlines = keep_punctuation,
   CodeBlock = function(block)
     if block.classes[1] ~= "input" then return nil end
     return pandoc.Div(pandoc.CodeBlock(block.text, { class = "python" }), { class = "input" })

@@ -19,8 +19,8 @@ def arrange(document: Document) -> list[Slide]:
 
     ``notes`` and ``skip`` cells are left out, and so is the code behind a figure or a table.
     """
-    slides = [Slide(None)]
-    heading = None
+    heading = next((piece for piece in document.pieces if piece.kind == "title"), None)
+    slides = [Slide(heading)]
     for cell, group in groupby(document.pieces, key=lambda piece: piece.cell):
         pieces = list(group)
         slide_type = document.slide_types[cell]
