@@ -9,14 +9,13 @@ import pandas as pd
 from relbayes.core import Result
 from relbayes.practice.answers import Verdict
 
-_WORDS = {"correct": "**correct.**", "wrong": "**not yet.**", "blank": "not attempted."}
+_WORDS = {"correct": "✓ **correct.**", "wrong": "✗ **not yet.**", "blank": "not attempted."}
 
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
     """The verdict on each answer to one problem. It is true if all are correct."""
 
-    key: str
     verdicts: Mapping[str, Verdict]
     advice: str = ""
 

@@ -46,7 +46,7 @@ class Sheet:
         name: str | int | None = None,
         show_solutions: bool = True,
     ) -> None:
-        if isinstance(problems, Integral):
+        if isinstance(problems, Integral) and not isinstance(problems, bool):
             problems = problems_of(int(problems))
         if (
             not isinstance(problems, list | tuple)
@@ -85,7 +85,7 @@ class Sheet:
             raise InputError(f"{key} asks for {', '.join(answers)}, and not for {unknown[0]}.")
         verdicts = {name: answer.judge(responses.get(name)) for name, answer in answers.items()}
         stuck = any(verdict.state == "wrong" for verdict in verdicts.values())
-        work.feedback = Feedback(key, verdicts, self._next_help(key) if stuck else "")
+        work.feedback = Feedback(verdicts, self._next_help(key) if stuck else "")
         return work.feedback
 
     def hint(self, key: str) -> Text:
@@ -141,7 +141,7 @@ class Sheet:
             if not isinstance(problem, Problem):
                 raise InputError(f"The function {key} must return a Problem.")
             blank = {name: answer.judge(None) for name, answer in problem.answers.items()}
-            self._work[key] = _Work(problem, given, Feedback(key, blank))
+            self._work[key] = _Work(problem, given, Feedback(blank))
         return self._work[key]
 
     def _next_help(self, key: str) -> str:

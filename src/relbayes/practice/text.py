@@ -27,11 +27,13 @@ def tex(value: Any, digits: int = 4) -> str:
     r"""A number or a list of numbers as LaTeX, to go between dollar signs.
 
     >>> print(tex(2.53693e-5, 3), tex([5478.45, 0.5]))
-    2.54\times10^{-5} 5{,}478,\ 0.5
+    2.54\times10^{-5} 5478,\ 0.5
     """
     if np.ndim(value):
         return r",\ ".join(tex(item, digits) for item in value)
-    text = format_number(value, digits, plain=True).replace(",", "{,}")
+    # In a list, or in Gamma(2, 5000), a comma for thousands would read as a separator.
+    text = format_number(value, digits, plain=True)
+    text = text.replace(",", r"\," if abs(value) >= 10_000 else "")
     text = re.sub(r"e(.*)", lambda power: rf"\times10^{{{int(power[1])}}}", text)
     return re.sub(r"^1\\times", "", text.replace("infinite", r"\infty"))
 

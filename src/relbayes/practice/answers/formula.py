@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,7 @@ class Formula(Answer):
     _: KW_ONLY
     symbols: Mapping[str, tuple[float, float]]
     up_to_constant: Sequence[str] = ()
+    _targets: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not 0 < len(self.symbols) <= len(_PRIMES):
@@ -60,32 +61,45 @@ class Formula(Answer):
     def _expression(self, response: Any) -> Any:
         import sympy as sp
 
+        if isinstance(response, list) and len(response) == 1:  # As `solve` returns it.
+            return self._expression(response[0])
         expression = getattr(response, "expression", response)
+        if isinstance(expression, str):
+            from relbayes.symbolic.parser import parse
+
+            try:
+                expression = parse(expression, self.symbols)
+            except InputError as error:
+                raise UnreadableError(f"Look at what you typed: {code(error, 200)}") from None
         try:
-            if isinstance(expression, str):
-                names = {name: sp.Symbol(name) for name in self.symbols} | {"e": sp.E}
-                expression = sp.sympify(expression.replace("lambda", "lam"), locals=names)
             expression = sp.sympify(expression, strict=True)
-        except Exception:  # SymPy's parser raises errors of many types.
+        except Exception:  # SymPy raises errors of many types.
             expression = None
         if isinstance(expression, sp.Equality):
             expression = expression.rhs
+        if isinstance(expression, sp.Lambda | sp.Poly):
+            expression = expression.expr
         if isinstance(expression, sp.MatrixBase) and expression.shape == (1, 1):
             expression = expression[0]
-        if isinstance(response, list) and len(response) == 1:  # As `solve` returns it.
-            return self._expression(response[0])
         if not isinstance(expression, sp.Expr) or expression.is_Matrix:
             raise UnreadableError(
-                f"This should be one SymPy expression, and yours is {kind_of(response)}. "
-                "Write `*` for every product and `**` for a power."
+                f"This should be one SymPy expression, and yours is {kind_of(response)}."
             )
-        for symbol in sorted(expression.free_symbols, key=str):
-            if _plain(symbol.name) not in map(_plain, self.symbols):
-                raise UnreadableError(
-                    f"Yours holds the symbol {code(symbol.name)}, which does not belong in the "
-                    f"answer. The symbols of this problem are {code(', '.join(self.symbols))}."
-                )
-        return expression
+        return self._without_strays(expression)
+
+    def _without_strays(self, expression: Any) -> Any:
+        """Other symbols than the problem's may stand only in the constant of a prior."""
+        known = set(map(_plain, self.symbols))
+        strays = {symbol for symbol in expression.free_symbols if _plain(str(symbol)) not in known}
+        if not strays:
+            return expression
+        rest, factor = expression.as_independent(*strays, as_Add=False)
+        if self.up_to_constant and rest.free_symbols and factor.free_symbols == strays:
+            return rest
+        raise UnreadableError(
+            f"Yours holds the symbol {code(min(map(str, strays)))}, which does not belong in the "
+            f"answer. The symbols of this problem are {code(', '.join(self.symbols))}."
+        )
 
     def _point(self, group: int, step: int) -> dict[str, Any]:
         """Values spread without pattern. Within a group, only a prior's variables move."""
@@ -105,17 +119,26 @@ class Formula(Answer):
         values = np.full((_GROUPS, _POINTS), np.nan)
         for place in np.ndindex(values.shape):
             point = self._point(*place)
-            numbers = {symbol: point[_plain(symbol.name)] for symbol in expression.free_symbols}
+            numbers = {symbol: point[_plain(str(symbol))] for symbol in expression.free_symbols}
             try:
                 value = complex(expression.subs(numbers).doit(integrals=False).evalf())
-            except (TypeError, ValueError, ArithmeticError):
+            except Exception:  # SymPy raises errors of many types.
                 break
             if abs(value.imag) <= 1e-12 * abs(value.real):
                 values[place] = value.real
         return values
 
+    def _target_values(self, target: str) -> Any:
+        """A fault here is the author's, and must not be blamed on the student."""
+        try:
+            return self._read(target)
+        except UnreadableError as reason:
+            raise InputError(f"The problem's own formula {target!r} is faulty. {reason}") from None
+
     def _ratio(self, found: Any, target: Any) -> Any:
-        expected = self._values(self._expression(target))
+        if target not in self._targets:
+            self._targets[target] = self._target_values(target)
+        expected = self._targets[target]
         return np.where(np.isclose(found, expected, rtol=0, atol=1e-300), 1, found / expected)
 
     def _fit(self, found: Any, target: Any) -> Fit:

@@ -28,10 +28,11 @@ def _is_rounding(found: float, target: float, digits: int) -> bool:
 def _fit(found: float, target: float, tolerance: float, probability: bool) -> Fit:
     if math.isclose(found, target, rel_tol=1e-9, abs_tol=1e-12 * (target == 0)):
         return Fit.EXACT
-    if not (math.isfinite(found) and math.isfinite(target)) or (probability and found == 1):
+    uncertain = probability and 0 < target < 1
+    if not (math.isfinite(found) and math.isfinite(target)) or (uncertain and found == 1):
         return Fit.NONE
-    # A reliability of 0.99 is not within half a per cent of 0.994: it fails far more often.
-    size = min(target, 1 - target) if probability and 0 < target < 1 else abs(target)
+    # A reliability of 0.991 is not within half a per cent of 0.994: it fails far more often.
+    size = min(target, 1 - target) if uncertain else abs(target)
     if abs(found - target) <= tolerance * size:
         return Fit.CLOSE
     if any(_is_rounding(found, target, digits) for digits in range(3, 10)):
@@ -99,6 +100,8 @@ class Probability(Number):
             return _PERCENT if listed else "A probability lies between 0 and 1, and yours does not."
         if self._fit(1 - found, self.value) >= Fit.CLOSE:
             return "This is the probability of the opposite event."
+        if found == 1:
+            return "A probability of 1 says that it is certain. If you rounded, give more digits."
         return super()._explain(found)
 
 

@@ -158,7 +158,7 @@ def bayes_rule(given: Given) -> Problem:
             `[1, 7, 2]`, that need not sum to one.""",
         answers={
             "update": Function(
-                "`update(prior, likelihood)`, which returns the posterior probabilities.",
+                "a function of `prior, likelihood` that returns the posterior probabilities.",
                 lambda prior, likelihood: _scaled(prior * likelihood),
                 cases=[
                     ([0.25, 0.75], [0.8, 0.4]),

@@ -82,7 +82,7 @@ def exact_coverage(given: Given) -> Problem:
             see what it says of the tempting rule $k=3$.""",
         answers={
             "rule_coverage": Function(
-                "`rule_coverage(k, n)`.",
+                "a function of `k, n`.",
                 _coverage,
                 cases=[(3, 5), (6.5, 3), (4.2, 12)],
                 mistakes=[

@@ -266,7 +266,7 @@ def mission(given: Given) -> Problem:
             a further time `t` without failure.""",
         answers={
             "mission_reliability": Function(
-                "`mission_reliability(alpha, beta, failures, hours, t)`.",
+                "a function of `alpha, beta, failures, hours, t`.",
                 lambda a, b, r, hours, t: ((b + hours) / (b + hours + t)) ** (a + r),
                 cases=[(1, 1000, 1, 3000, 2000), (0.2, 5000, 0, 1000, 8760), (2.5, 40, 7, 310, 24)],
                 mistakes=[

@@ -156,11 +156,11 @@ def does_it_hold(given: Given) -> Problem:
             life.""",
         answers={
             "probability_safe": Function(
-                "`probability_safe(life, mu, sigma)`.",
+                "a function of `life, mu, sigma`.",
                 lambda life, mu, sigma: np.mean(mu - 3 * sigma >= math.log(life)),
                 cases=[
                     (9000, [10.1, 9.9, 10.3, 10.0, 9.6], [0.1, 0.2, 0.6, 0.15, 0.3]),
-                    (500, [7.0, 7.4, 6.8, 7.1], [0.2, 0.3, 0.25, 0.1]),
+                    (500, [7.0, 6.7, 6.8, 6.6], [0.2, 0.1, 0.6, 0.1]),
                 ],
                 mistakes=[
                     (

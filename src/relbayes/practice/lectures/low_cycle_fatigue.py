@@ -185,7 +185,7 @@ def acceptance(given: Given) -> Problem:
             that is impossible has $-\infty$. Write the probability of moving.""",
         answers={
             "move_probability": Function(
-                "`move_probability(log_present, log_proposed)`.",
+                "a function of `log_present, log_proposed`.",
                 lambda now, new: math.exp(min(0, new - now)),
                 cases=[(-3.0, -4.5), (-3.0, -1.0), (-2000.0, -2000.7), (2.0, -math.inf)],
                 mistakes=[

@@ -242,7 +242,7 @@ def coverage(given: Given) -> Problem:
             not simulate. Try it with $n=20$ and the prior $\mathrm{Beta}(2,18)$.""",
         answers={
             "bound_coverage": Function(
-                "`bound_coverage(theta, n, a, b)`.",
+                "a function of `theta, n, a, b`.",
                 _coverage,
                 cases=[(0.3, 20, 2, 18), (0.1, 20, 2, 18), (0.2, 10, 1, 19), (0.9, 4, 1, 1)],
                 mistakes=[
