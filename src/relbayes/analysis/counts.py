@@ -64,10 +64,8 @@ def exposure_unit(data: Responses) -> str:
 
 def event_counts(data: Responses) -> str:
     """How many events there were, in how much exposure."""
-    rows = f", from {counted(data.y.size, 'row')}" if data.size_name else ""
-    return (
-        f"{counted(data.y.sum(), 'event')} in {number(data.size.sum(), exposure_unit(data))}{rows}"
-    )
+    exposure = f"{number(data.size.sum(), exposure_unit(data))}, from " if data.size_name else ""
+    return f"{counted(data.y.sum(), 'event')} in {exposure}{counted(data.y.size, 'row')}"
 
 
 class CountsStudy(LinkedStudy):
@@ -125,12 +123,15 @@ class CountsStudy(LinkedStudy):
             ]
         rate = self.figures(self.estimate(self.fit))
         classical = f"The exact classical bound is {bound}." * (self.at is None)
-        return [
+        both = [
             f"With {self.level} probability, the rate{self.where} is at most "
             f"{number(rate['at most'], self.per)}. "
             f"Its median estimate is {number(rate['median'])}.",
+            self.question.sentence(self.theta, self.confidence, self.where),
+        ]
+        return [
+            *(reversed(both) if self.question.period_given else both),
             *self.remarks(),
-            self.question.sentence(self.theta, self.confidence),
             f"{sensitivity('the bound on the rate', self.upper_bounds())} {classical}",
         ]
 

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -12,6 +13,8 @@ from relbayes.errors import RelbayesError
 
 if TYPE_CHECKING:
     from relbayes.plots import Figure
+
+_OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +29,8 @@ class Text:
 
     def _repr_html_(self) -> str:
         lines = [escape(line) for line in self.lines]
+        if self.style != "code":
+            lines = [_OPTION.sub(r"<code>\g<0></code>", line) for line in lines]
         if self.style == "lead":
             lines[0] = f"<strong>{lines[0]}</strong>"
         if self.style == "list":

@@ -41,11 +41,11 @@ class Question:
         method = posterior.more_than if self.more_than else posterior.exactly
         return method(self.events, period=self.period, **where)
 
-    def sentence(self, theta: Any, confidence: float) -> str:
+    def sentence(self, theta: Any, confidence: float, where: str = "") -> str:
         """The answer in words."""
         low, high = theta.ppf([1 - confidence, confidence])
         return (
-            f"The best estimate of the chance of {self} is {number(theta.mean())}. With "
+            f"The best estimate of the chance of {self}{where} is {number(theta.mean())}. With "
             f"{percent(2 * confidence - 1)} probability it lies between {number(low)} and "
             f"{number(high)}."
         )

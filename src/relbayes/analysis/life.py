@@ -1,14 +1,17 @@
 """Lives of units, some still running: reliability at a time, and a B-life."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
-from relbayes.analysis.life_classical import ClassicalLife, LifeQuestion
+from relbayes.analysis.life_classical import ClassicalLife
+from relbayes.analysis.life_question import Figures, LifeQuestion
 from relbayes.analysis.lifetimes import (
+    DEFAULT_SHAPES,
     TITLES,
     life_counts,
     life_data,
@@ -17,21 +20,24 @@ from relbayes.analysis.lifetimes import (
     longest_time,
     other_priors,
 )
+from relbayes.analysis.messages import attempt, collected_warnings, naming_options, warn
 from relbayes.analysis.study import (
+    PLAUSIBLE,
     Study,
     analysis,
-    attempt,
     check_confidence,
-    collected_warnings,
-    warn,
+    listed_models,
 )
 from relbayes.analysis.wording import number, percent, quantiles, sensitivity, spread
 from relbayes.core import Table, checks
 from relbayes.core.types import Seed
 from relbayes.data import LifeRecords, read_life
 from relbayes.data.reader.source import Source
-from relbayes.errors import InputError
+from relbayes.errors import ImproperPosteriorError
 from relbayes.life import MODELS, LifePrior, compare_life_models
+
+_USELESS = 1e-4
+"""A bound on a life says nothing if it is below this share of the shortest time in the data."""
 
 
 @analysis
@@ -42,15 +48,17 @@ def analyze_life(
     fraction: float = 0.1,
     guess: float | None = None,
     shape_range: tuple[float, float] | None = None,
+    models: str | Sequence[str] = MODELS,
     confidence: float = 0.95,
     rng: Seed = 0,
     **reading: Any,
 ) -> Study:
     """The reliability at time `at`, and the life by which `fraction` of the units fail.
 
-    The answer averages the exponential, Weibull and lognormal models by their probabilities.
-    `guess` is a guessed life, and `shape_range` bounds the Weibull shape (0.1 to 20 unless
-    given). Further keywords are those of `relbayes.data.read_life`.
+    Estimates average the exponential, Weibull and lognormal `models` by their probabilities;
+    each bound is the lowest among those that are plausible. `guess` is a guessed life, and
+    `shape_range` bounds the Weibull shape (0.01 to 100 unless given). Further keywords are
+    those of `relbayes.data.read_life`.
 
     >>> table = pd.DataFrame({"hours": [410, 780, 1130, 1560, "1600+", "1600+"]})
     >>> result = analyze_life(table, at=500, guess=1200).to_dict()
@@ -60,32 +68,35 @@ def analyze_life(
     prior = life_prior(guess, shape_range)
     at = None if at is None else checks.positive(at, "--at")
     fraction, confidence = checks.probability(fraction, "--fraction"), check_confidence(confidence)
+    chosen = {checks.choice(name.lower(), "--models", MODELS) for name in listed_models(models)}
     records = read_life(source, **reading)
-    return LifeStudy(records, prior, LifeQuestion(at, fraction, confidence, records.unit))
+    question = LifeQuestion(at, fraction, confidence, records.unit)
+    return LifeStudy(records, [model for model in MODELS if model in chosen], prior, question)
 
 
 class LifeStudy(Study):
     kind, title = "life", "Reliability from life data"
 
-    def __init__(self, records: LifeRecords, prior: LifePrior, question: LifeQuestion) -> None:
+    def __init__(
+        self, records: LifeRecords, models: list[str], prior: LifePrior, question: LifeQuestion
+    ) -> None:
         self.records, self.reading, self.data = records, records.reading, life_data(records)
-        self.prior, self.question, self.unit = prior, question, records.unit
-        self.at, self.fraction, self.confidence = (
-            question.at,
-            question.fraction,
-            question.confidence,
-        )
-        self.level, self.b_life, self.mission = (
-            percent(self.confidence),
-            f"{question.b} life",
-            question.mission,
-        )
+        self.models, self.prior, self.question = models, prior, question
+        self.at, self.fraction, self.unit = question.at, question.fraction, records.unit
+        self.confidence, self.level = question.confidence, percent(question.confidence)
+        self.b_life, self.mission = f"{question.b} life", question.mission
         self.longest = longest_time(self.data)
         self.ml = ClassicalLife(self.data, question)
-        self.average, reason = attempt(compare_life_models, self.data, prior)
-        if self.average is None and records.failures:
-            raise InputError(f"{reason} A guessed life is given with --guess.")
-        self.alternatives = list(self._alternatives())
+        self.average: Any = None
+        try:
+            with naming_options():
+                self.average = compare_life_models(self.data, prior, models=models)
+        except ImproperPosteriorError:
+            if records.failures:
+                raise
+        self.alternatives = dict(self._alternatives())
+        self.unsettled = self._rests_on_default()
+        self.found: Any = self.average and self._answer_figures()
         self._warn()
 
     def counts(self) -> str:
@@ -97,25 +108,36 @@ class LifeStudy(Study):
     def answer(self) -> list[str]:
         if self.average is None:
             return self._answer_without_failures()
-        lines, life = [], self.average.life(self.fraction)
+        lines, found = [], self.found
         if self.at:
-            reliability = self.average.reliability(self.at)
             lines.append(
                 f"With {self.level} probability, the {self.mission} is at least "
-                f"{number(self._bound(self.average))}. The best estimate, which is the chance "
-                f"that one new unit lasts that long, is {number(reliability.mean())}."
+                f"{number(found.reliability_bound)}. The best estimate, which is the chance "
+                f"that one new unit lasts that long, is {number(found.reliability)}."
             )
-        lines.append(
-            f"With {self.level} probability, the {self.b_life} (by which {percent(self.fraction)} "
-            f"of the units fail) is at least {number(life.ppf(1 - self.confidence), self.unit)}. "
-            f"Its median estimate is {number(life.ppf(0.5), self.unit)}."
-        )
-        weights = sorted(self.average.probabilities.items(), key=lambda item: -item[1])
-        shares = ", ".join(f"{TITLES[model]} {number(round(p, 3))}" for model, p in weights)
+        life = f"the {self.b_life} (by which {percent(self.fraction)} of the units fail)"
+        bound = number(found.life_bound, self.unit)
+        times = np.r_[self.data.lower, self.data.upper]
+        if found.life_bound < _USELESS * times[times > 0].min():
+            lines.append(
+                f"The data alone give no useful bound on {life}: at {self.level} it is {bound}. If "
+                "you know how the part ages, say so: --shape-range 1 4, for one, means wear-out."
+            )
+        else:
+            lines.append(
+                f"With {self.level} probability, {life} is at least {bound}. Its median estimate "
+                f"is {number(found.life, self.unit)}."
+            )
+        bounds = [
+            figures.reliability_bound if self.at else figures.life_bound
+            for figures in self.alternatives.values()
+        ]
         what = f"the bound on the {self.mission or self.b_life}"
-        moves = sensitivity(what, [bound for _, _, bound in self.alternatives], self._bound_unit)
-        lines.append(f"These figures average the models by their probabilities: {shares}. {moves}")
-        return lines
+        return [
+            *lines,
+            self._models_sentence(),
+            sensitivity(what, bounds, "" if self.at else self.unit),
+        ]
 
     def assumptions(self) -> list[str]:
         common = [
@@ -128,8 +150,14 @@ class LifeStudy(Study):
         guess = self.prior.guess
         return [
             *common,
-            "The lives follow one exponential, Weibull or lognormal distribution, each model "
-            "being equally likely beforehand. A second mode of failure may show in none of them.",
+            f"The lives follow one {' or '.join(TITLES[m] for m in self.models)} distribution "
+            "(--models). A second mode of failure may show in no such model.",
+            *[
+                "The models are equally likely beforehand. One counts as plausible unless another "
+                f"is {PLAUSIBLE} times as probable, and the Weibull counts whenever its special "
+                "case, the exponential, does."
+            ]
+            * (len(self.models) > 1),
             f"The Weibull shape lies between {low} and {high} (--shape-range), uniformly in its "
             "logarithm. The lognormal model gets the same range of scatter.",
             f"The guessed life of {number(guess, self.unit)} (--guess) counts as one more failure."
@@ -141,14 +169,16 @@ class LifeStudy(Study):
 
     def headline(self) -> Table:
         rows = {}
-        for name, source in self._sources().items():
-            row = {"probability": self.average.probabilities.get(name, 1.0)}
-            rows[TITLES.get(name, name)] = row | self._figures(source)
+        if self.average:
+            for model, posterior in self.average.posteriors.items():
+                row = self.question.row(self.question.figures(posterior))
+                rows[TITLES[model]] = {"probability": self.average.probabilities[model], **row}
+            rows["the answer"] = self.question.row(self.found)
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
         return Table(frame, caption="The answer by each model", notes=[self.question.legend])
 
     def values(self) -> dict[str, Any]:
-        sources, models = self._sources(), {}
+        sources, models = self.average.posteriors if self.average else {}, {}
         for model in MODELS:
             fit = self.ml.fits.get(model)
             mle = fit and {**fit.parameters, "loglik": fit.loglik}
@@ -172,6 +202,8 @@ class LifeStudy(Study):
             "prior": {"guess": self.prior.guess, "shape_range": list(self.prior.shape_range or ())},
             "models": models,
             "average": self._json(self.average),
+            "reliability_bound": self.found and self.found.reliability_bound,
+            "life_bound": self.found and self.found.life_bound,
             "classical": self.ml.constant_rate(),
         }
 
@@ -185,9 +217,8 @@ class LifeStudy(Study):
         if self.average is None:
             return
         band = 2 * self.confidence - 1
-        shaped = {m: p for m, p in self.average.probabilities.items() if m != "exponential"}
-        if shaped and self.records.failures:
-            model = max(shaped, key=lambda name: shaped[name])
+        model = self.question.most_cautious(self.average)
+        if self.records.failures:
             yield picture(
                 f"The failures on {TITLES[model]} paper. If the model fits, they lie near a line.",
                 plots.plot_probability_paper,
@@ -195,9 +226,10 @@ class LifeStudy(Study):
                 confidence=band,
             )
         yield picture(
-            f"Model-averaged reliability. The band's lower edge is the {self.level} bound.",
+            f"Reliability by the {TITLES[model]} model, the most cautious plausible one. The "
+            f"band's lower edge is the {self.level} bound.",
             plots.plot_reliability,
-            self.average,
+            self.average.posteriors[model],
             confidence=band,
             until=1.2 * max(self.at or 0, self.longest),
         )
@@ -217,56 +249,63 @@ class LifeStudy(Study):
             "The whole analysis was repeated under each prior below. Where the bound moves by more",
             "than you can accept, the data do not settle it: justify a prior, or test more units.",
         )
-        rows = {label: self._figures(average) for label, average, _ in self.alternatives}
+        rows = {
+            f"{prior}{' (used)' * (prior == self.prior)}": self.question.row(figures)
+            for prior, figures in self.alternatives.items()
+        }
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
-        yield Table(
-            frame, caption="The model-averaged answer by prior", notes=[self.question.legend]
-        )
+        yield Table(frame, caption="The answer by prior", notes=[self.question.legend])
 
     def classical(self) -> Iterator[Part]:
         return self.ml.parts()
 
-    @property
-    def _bound_unit(self) -> str:
-        return "" if self.at else self.unit
+    def _models_sentence(self) -> str:
+        weights = sorted(self.average.probabilities.items(), key=lambda item: -item[1])
+        ranges = (
+            " The data do not settle the shape, so the bounds are also the lowest among the ranges "
+            "of shape that were tried. Give --shape-range if you can justify one."
+        ) * self.unsettled
+        if len(weights) == 1:
+            return f"These figures assume the {TITLES[weights[0][0]]} model.{ranges}"
+        shares = ", ".join(f"{TITLES[model]} {p:.2f}" for model, p in weights)
+        return (
+            "Each bound is the lowest among the plausible models. The estimates average the "
+            f"models by their probabilities: {shares}.{ranges}"
+        )
 
-    def _sources(self) -> dict[str, Any]:
-        return {**self.average.posteriors, "average": self.average} if self.average else {}
+    def _rests_on_default(self) -> bool:
+        """Whether a limit on the shape that nobody chose is holding a posterior in place."""
+        posteriors = self.average.posteriors.values() if self.average else ()
+        pressed = any(posterior._pressed_bounds for posterior in posteriors)
+        return pressed and self.prior.shape_range == DEFAULT_SHAPES
 
-    def _bound(self, source: Any) -> float:
-        """The bound that heads the answer."""
-        quantity = source.reliability(self.at) if self.at else source.life(self.fraction)
-        return float(quantity.ppf(1 - self.confidence))
-
-    def _figures(self, source: Any) -> dict[str, float]:
-        row = {}
-        if self.at:
-            row = {"R": source.reliability(self.at).mean(), "R, at least": self._bound(source)}
-        median, low = source.life(self.fraction).ppf([0.5, 1 - self.confidence])
-        short = self.question.b
-        return row | {short: median, f"{short}, at least": low}
+    def _answer_figures(self) -> Figures:
+        rivals = [f for prior, f in self.alternatives.items() if prior.guess == self.prior.guess]
+        return rivals[0].with_lowest_bounds(rivals if self.unsettled else rivals[:1])
 
     def _json(self, source: Any) -> dict[str, Any]:
         reliability = source.reliability(self.at) if source and self.at else None
         life = source.life(self.fraction) if source else None
         return {
             "reliability": spread(reliability),
-            "reliability_bound": reliability and self._bound(source),
+            "reliability_bound": reliability and float(reliability.ppf(1 - self.confidence)),
             "life": quantiles(life),
             "life_bound": life and float(life.ppf(1 - self.confidence)),
         }
 
-    def _alternatives(self) -> Iterator[tuple[str, Any, float]]:
-        """The label, the comparison and the headline bound for each prior that gives one."""
-        priors = [self.prior, *other_priors(self.prior)]
-        if self.average is None:
+    def _alternatives(self) -> Iterator[tuple[LifePrior, Figures]]:
+        """The answer under each prior that gives one, beginning with the prior in use."""
+        priors = other_priors(self.prior)
+        if self.average:
+            yield self.prior, self.question.answer(self.average)
+        else:
             priors = [dataclasses.replace(self.prior, guess=f * self.longest) for f in (1, 3, 10)]
         for prior in priors:
             with collected_warnings():  # They concern a prior that the user did not choose.
-                own = prior == self.prior
-                average = self.average if own else attempt(compare_life_models, self.data, prior)[0]
-                if average is not None:
-                    yield f"{prior}{' (used)' * own}", average, self._bound(average)
+                average = attempt(compare_life_models, self.data, prior, models=self.models)[0]
+                figures = average and attempt(self.question.answer, average)[0]
+            if figures:
+                yield prior, figures
 
     def _answer_without_failures(self) -> list[str]:
         return [
@@ -286,6 +325,11 @@ class LifeStudy(Study):
             )
             message = f"No unit failed, so there is no maximum likelihood estimate, and {cure}."
             warn(message)
+        if self.found and (life := self.found.life_bound) > self.longest:
+            warn(
+                f"No unit was followed beyond {number(self.longest, self.unit)}, so the bound of "
+                f"{number(life)} on the {self.b_life} is an extrapolation."
+            )
         if self.at and self.at > self.longest:
             warn(
                 f"No unit was followed beyond {number(self.longest, self.unit)}, so the "

@@ -1,47 +1,20 @@
-"""The question put to life data, and its answer without a prior."""
+"""The answer to a question about lives, without a prior."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from relbayes.analysis.display import Part, say
+from relbayes.analysis.life_question import LifeQuestion
 from relbayes.analysis.lifetimes import TITLES
-from relbayes.analysis.study import attempt
+from relbayes.analysis.messages import attempt
 from relbayes.analysis.wording import number, percent
 from relbayes.core import Table
 from relbayes.life import MODELS, LifeData, fit_life
 from relbayes.updating import rate_bounds
-
-
-@dataclass(frozen=True)
-class LifeQuestion:
-    """The reliability `at` a time, if one is given, and the life by which `fraction` fail."""
-
-    at: float | None
-    fraction: float
-    confidence: float
-    unit: str
-
-    @property
-    def b(self) -> str:
-        """The short name of the life, such as B10."""
-        return f"B{100 * self.fraction:.4g}"
-
-    @property
-    def mission(self) -> str:
-        """The name of the reliability, or an empty string."""
-        return f"reliability at {number(self.at, self.unit)}" if self.at else ""
-
-    @property
-    def legend(self) -> str:
-        """What the columns of a table mean."""
-        lives = f"The {self.b} life is in {self.unit or 'the units of the file'}."
-        mission = f"R is the {self.mission}. " if self.at else ""
-        return f'{mission}{lives} "At least" is the one-sided {percent(self.confidence)} bound.'
 
 
 class ClassicalLife:

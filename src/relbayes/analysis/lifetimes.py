@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from relbayes.analysis.messages import naming_options
 from relbayes.analysis.wording import counted
 from relbayes.core import checks
 from relbayes.data import LifeRecords
 from relbayes.life import LifeData, LifePrior
 
-DEFAULT_SHAPES = (0.1, 20.0)
-"""Wide enough for early failure and for sharp wear-out, yet bounded, as model comparison needs."""
+DEFAULT_SHAPES = (0.01, 100.0)
+"""So wide that it says almost nothing, yet bounded, as model comparison needs."""
 
 TITLES = {"exponential": "exponential", "weibull": "Weibull", "lognormal": "lognormal"}
 
@@ -19,15 +20,17 @@ TITLES = {"exponential": "exponential", "weibull": "Weibull", "lognormal": "logn
 def life_prior(guess: float | None, shape_range: tuple[float, float] | None) -> LifePrior:
     """The prior of the options."""
     shapes = DEFAULT_SHAPES if shape_range is None else shape_range
-    return LifePrior(
-        guess=None if guess is None else checks.positive(guess, "--guess"),
-        shape_range=checks.bounds(shapes, "--shape-range", above_zero=True),
-    )
+    with naming_options():
+        return LifePrior(
+            guess=None if guess is None else checks.positive(guess, "--guess"),
+            shape_range=checks.bounds(shapes, "--shape-range", above_zero=True),
+        )
 
 
 def other_priors(prior: LifePrior) -> list[LifePrior]:
     """Priors that differ from this one in the range of the shape, or in the guess."""
-    others = [replace(prior, shape_range=ends) for ends in (DEFAULT_SHAPES, (0.5, 5), (1, 4))]
+    ranges = DEFAULT_SHAPES, (0.5, 5), (1, 4)
+    others = [replace(prior, shape_range=ends) for ends in ranges]
     if prior.guess:
         others += [replace(prior, guess=g) for g in (prior.guess / 2, prior.guess * 2, None)]
     return [other for other in others if other != prior]

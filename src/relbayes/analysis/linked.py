@@ -9,9 +9,10 @@ import pandas as pd
 from scipy import special, stats
 
 from relbayes.analysis.display import Part, say
+from relbayes.analysis.messages import attempt, collected_warnings, naming_options, warn
 from relbayes.analysis.predictors import point_at, point_text, response_rows
-from relbayes.analysis.study import Study, attempt, collected_warnings, warn
-from relbayes.analysis.wording import in_options, number, percent
+from relbayes.analysis.study import Study
+from relbayes.analysis.wording import number, percent
 from relbayes.core import Table
 from relbayes.core.types import FloatArray
 from relbayes.data.reader.responses import Responses
@@ -36,14 +37,12 @@ class LinkedStudy(Study):
         self.where = "" if self.at is None else f" at {point_text(self.at, data)}"
         self.fit = None
         try:
-            with collected_warnings() as messages:
+            with naming_options():
                 self.fit = self.posterior(self.x, **prior)
         except ImproperPosteriorError as error:
             if not self.all_alike() or any(value is not None for value in prior.values()):
-                raise ImproperPosteriorError(in_options(str(error))) from None
-            messages = [str(error)]
-        for message in messages:
-            warn(in_options(message))
+                raise
+            warn(str(error))
         with collected_warnings():  # They concern priors that the user did not choose.
             tried = {label: attempt(self.posterior, self.x, **p)[0] for label, p in self.others()}
         self.alternatives = {"as used": self.fit, **tried}
@@ -112,7 +111,7 @@ class LinkedStudy(Study):
 
     def remarks(self) -> list[str]:
         """Sentences on a default point, and on columns that the answer ignores."""
-        unused = [name for name, role in self.reading.columns if not role]
+        unused = self.data.unused
         if self.at_mean:
             return ["That is the average condition of the tests. Choose another with --at."]
         if unused and self.at is None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from relbayes.analysis.study import warn
+from relbayes.analysis.messages import warn
 from relbayes.analysis.wording import number
 from relbayes.core import checks
 from relbayes.core.types import FloatArray

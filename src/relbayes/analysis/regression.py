@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
+from relbayes.analysis.messages import attempt, naming_options, warn
 from relbayes.analysis.predictors import point_at, point_text, response_rows
-from relbayes.analysis.study import Study, analysis, attempt, check_confidence, warn
+from relbayes.analysis.study import Study, analysis, check_confidence
 from relbayes.analysis.wording import counted, number, percent, sensitivity
 from relbayes.core import Table, checks
 from relbayes.core.types import FloatArray, Seed
@@ -82,7 +83,8 @@ class RegressionStudy(Study):
         self.x = pd.DataFrame(scaled(data.x), columns=[label(name) for name in data.x_names])
         self.y = pd.Series(scaled(data.y), name=label(data.y_name))
         self.point = None if at is None else scaled(at)[None]
-        self.fit = linear_posterior(self.x, self.y, prior=prior)
+        with naming_options():
+            self.fit = linear_posterior(self.x, self.y, prior=prior)
         self.others = {
             p: attempt(linear_posterior, self.x, self.y, prior=p) for p in other_powers(prior)
         }
@@ -90,6 +92,8 @@ class RegressionStudy(Study):
             warn(
                 f"The prior {prior} favours small scatter: its bounds hold less often than stated."
             )
+        self._check_curvature()
+        self._check_logarithms()
 
     def counts(self) -> str:
         return measurement_counts(self.data)
@@ -170,17 +174,16 @@ class RegressionStudy(Study):
         for i, name in enumerate(x.columns):
             designs[f"without {name}"] = x.iloc[:, np.arange(x.shape[1]) != i]
         if x.shape[1] == 1:
-            designs["with a quadratic term"] = pd.concat(
-                [x, (x - x.mean()).add_prefix("²") ** 2], axis=1
-            )
+            designs["with a quadratic term"] = self._with_square()
         scores = {
             name: attempt(self._held_out, design, folds)[0] for name, design in designs.items()
         }
         if scores["as fitted"] is None:
             yield say("There are too few points to hold any out, so models cannot be compared.")
             return
+        held = "each test" if folds == self.y.size else f"each of {folds} groups of tests"
         yield say(
-            f"Each model predicted the tests in {folds} groups, each group from all the others.",
+            f"Each model predicted {held} from all the others.",
             "A higher score is better; a difference under about 2 means little. Bayes factors are",
             "not given, since under a flat prior on the coefficients they are arbitrary.",
         )
@@ -212,6 +215,32 @@ class RegressionStudy(Study):
             low = fit.prediction_bounds(self.point, confidence=self.confidence, side="lower")[0]
             sentence += f" The {self.level} lower prediction bound is {number(self._back(low))}."
         yield say(sentence)
+
+    def _with_square(self) -> pd.DataFrame:
+        return pd.concat([self.x, (self.x - self.x.mean()).add_suffix("²") ** 2], axis=1)
+
+    def _check_curvature(self) -> None:
+        if self.x.shape[1] != 1:
+            return
+        matching = power_prior(None, "variance")
+        if not (bent := attempt(linear_posterior, self._with_square(), self.y, prior=matching)[0]):
+            return
+        square = bent.coefficients[bent.names[-1]]
+        if (p := 2 * min(square.cdf(0), square.sf(0))) < 0.05:
+            warn(
+                f"The data curve away from the line (a quadratic term has p = {p:.1g}), so its "
+                f"bounds may not hold."
+            )
+
+    def _check_logarithms(self) -> None:
+        x, y = self.data.x, self.data.y
+        if self.log or (x <= 0).any() or (y <= 0).any():
+            return
+        if logged := attempt(linear_posterior, np.log(x), np.log(y), prior=self.prior)[0]:
+            # The gain in log-likelihood, the second term being the change of variable.
+            gain = y.size * np.log(self.fit.scatter / logged.scatter) - np.log(y).sum()
+            if gain > 5:
+                warn("A straight line fits the logarithms of these data far better. Try --log.")
 
     def _back(self, value: Any) -> float:
         """One value on the scale of the file."""

@@ -10,15 +10,9 @@ from scipy import stats
 
 from relbayes.analysis.display import Part, picture, say
 from relbayes.analysis.events import Question
-from relbayes.analysis.lifetimes import life_counts, life_prior, life_rows, other_priors
-from relbayes.analysis.study import (
-    Study,
-    analysis,
-    attempt,
-    check_confidence,
-    collected_warnings,
-    warn,
-)
+from relbayes.analysis.lifetimes import life_counts, life_data, life_prior, life_rows, other_priors
+from relbayes.analysis.messages import attempt, collected_warnings, naming_options, warn
+from relbayes.analysis.study import Study, analysis, check_confidence
 from relbayes.analysis.wording import number, percent, spread
 from relbayes.betalike import (
     RenewalPosterior,
@@ -33,8 +27,8 @@ from relbayes.data import LifeRecords, read_life
 from relbayes.data.reader import names
 from relbayes.data.reader.cells import quoted
 from relbayes.data.reader.source import Source, check_size
-from relbayes.errors import ImproperPosteriorError, InputError
-from relbayes.life import LifePrior, compare_life_models, fit_life
+from relbayes.errors import InputError
+from relbayes.life import LifePrior, compare_life_models, fit_life, life_posterior
 
 _WAITS = {"between", "interval", "intervals", "gap", "gaps", "wait", "waits", "tbf"}
 
@@ -108,11 +102,9 @@ class RenewalStudy(Study):
         times = np.repeat(records.lower, records.count)
         running = np.repeat(np.isinf(records.upper), records.count)
         self.waits, self.unfinished = times[~running], times[running]
-        try:
+        with naming_options():
             self.fit = self._posterior(prior)
-        except ImproperPosteriorError as error:
-            raise ImproperPosteriorError(f"{error} A guessed wait is given with --guess.") from None
-        self.theta = question.ask(self.fit)
+            self.theta = question.ask(self.fit)
         self._check_order()
 
     def counts(self) -> str:
@@ -172,12 +164,18 @@ class RenewalStudy(Study):
         band = 2 * self.confidence - 1
         if self.waits.size:
             caption = "The waits on Weibull paper. If the model fits, they lie near a line."
-            yield picture(caption, plot_probability_paper, self.fit.life, confidence=band)
+            with collected_warnings():  # The same posterior again, with the unit of time.
+                waits = life_posterior(life_data(self.records), "weibull", self.prior)
+            yield picture(caption, plot_probability_paper, waits, confidence=band)
         yield from self.question.plots(self.fit, self.theta, band)
 
     def comparison(self) -> Iterator[Part]:
         yield say("Exponential waits give Poisson counts: the simpler model, with no wear.")
-        yield compare_life_models(self.fit.life.data, self.prior, models=["exponential", "weibull"])
+        with naming_options():
+            both = compare_life_models(
+                self.fit.life.data, self.prior, models=["exponential", "weibull"]
+            )
+        yield both
         total = self.waits.sum() + self.unfinished.sum()
         steady = poisson_posterior(self.waits.size, exposure=total, guess=self.prior.guess)
         thetas = {"Weibull waits": self.theta, "exponential waits": self.question.ask(steady)}
@@ -194,7 +192,7 @@ class RenewalStudy(Study):
     def classical(self) -> Iterator[Part]:
         fit, reason = attempt(fit_life, self.fit.life.data, "weibull")
         if fit is None:
-            yield say(reason)
+            yield say(reason.partition(" A posterior exists")[0])
             return
         question, found = self.question, fit.parameters
         chance = (renewal_more_than if question.more_than else renewal_exactly)(

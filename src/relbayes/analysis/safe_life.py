@@ -8,9 +8,10 @@ import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
 from relbayes.analysis.lifetimes import TITLES, life_counts, life_data, life_rows
+from relbayes.analysis.messages import attempt, in_options, naming_options, warn
 from relbayes.analysis.regression import other_powers, power_prior
-from relbayes.analysis.study import Study, analysis, attempt, check_confidence, warn
-from relbayes.analysis.wording import in_options, number, percent
+from relbayes.analysis.study import Study, analysis, check_confidence
+from relbayes.analysis.wording import number, percent
 from relbayes.core import Table, checks
 from relbayes.core.types import Seed
 from relbayes.data import LifeRecords, read_life
@@ -89,17 +90,15 @@ class SafeLifeStudy(Study):
             )
         check_size(records.units, 1)
         self.lives = np.repeat(records.lower, records.count)
-        try:
+        with naming_options():
             self.methods = compare_safe_lives(self.lives, prior=prior, scatter_factor=factor, **aim)
-        except InputError as error:
-            raise type(error)(in_options(str(error))) from None
         informed = "credible" if isinstance(prior, ScatterPrior) else "tolerance"
         self.chosen: Any = informed if factor is None else "scatter_factor"
-        for caution in self.methods.cautions:
-            warn(in_options(caution))
-        for method, reason in self.methods.missing.items():
-            if method in ("credible", "tolerance"):
-                warn(in_options(reason))
+        missing = [self.methods.missing.get(method, "") for method in ("credible", "tolerance")]  # type: ignore[call-overload]
+        for message in map(in_options, filter(None, [*self.methods.cautions, *missing])):
+            # Advice to bring knowledge of the scatter is not for one who has brought it.
+            if self.chosen == "tolerance" or "(--scatter-prior)" not in message:
+                warn(message)
 
     def counts(self) -> str:
         return life_counts(self.records)
@@ -131,6 +130,11 @@ class SafeLifeStudy(Study):
             lines.append(
                 f"Under your prior, the credible bound is {number(bound.life, self.unit)}; "
                 f"such a bound holds in {percent(bound.coverage)} of repeated test campaigns."
+            )
+        if plug_in := results.get("plug_in"):
+            lines.append(
+                f"For comparison only, the plug-in method of He et al. (2021) gives "
+                f"{number(plug_in.life, self.unit)}."
             )
         return lines
 
@@ -212,7 +216,7 @@ class SafeLifeStudy(Study):
         power = self.prior if isinstance(self.prior, PowerPrior) else power_prior(None, "variance")
         priors = dict.fromkeys([*other_powers(power), self.prior])
         rules = {
-            f"prior {prior}{' (used)' * (prior == self.prior)}": SafeLifeRule(
+            f"prior {prior}{' (used)' * (prior == self.prior and not self.factor)}": SafeLifeRule(
                 prior=prior, **self.aim
             )
             for prior in priors

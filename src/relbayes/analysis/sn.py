@@ -8,15 +8,16 @@ from typing import Any
 import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
+from relbayes.analysis.messages import attempt, collected_warnings, warn
 from relbayes.analysis.sn_priors import other_priors, priors_in
 from relbayes.analysis.sn_question import SNQuestion
 from relbayes.analysis.study import (
+    PLAUSIBLE,
     Study,
     analysis,
-    attempt,
     check_confidence,
-    collected_warnings,
-    warn,
+    listed_models,
+    plausible,
 )
 from relbayes.analysis.wording import counted, number, percent
 from relbayes.core import Table, checks
@@ -32,9 +33,6 @@ from relbayes.fatigue import (
     compare_sn_posteriors,
     sn_posterior,
 )
-
-_PLAUSIBLE = 20
-"""A model counts unless another is this many times as well supported."""
 
 
 @analysis
@@ -58,8 +56,7 @@ def analyze_sn(
     for bounds, or ``"ml"`` for quick estimates. `prior` is a TOML file with a table for each
     parameter. Further keywords are those of `relbayes.data.read_sn`.
     """
-    listed = models.split(",") if isinstance(models, str) else models
-    names = list(dict.fromkeys(SNModel.named(name).name for name in listed))
+    names = list(dict.fromkeys(SNModel.named(name).name for name in listed_models(models)))
     bayes = checks.choice(method, "--method", ("ml", "bayes")) == "bayes"
     if prior is not None and not bayes:
         raise InputError("--method ml uses no prior. Leave out --prior, or use --method bayes.")
@@ -112,8 +109,7 @@ class SNStudy(Study):
             self.bayes = compare_sn_posteriors(self.data, models, priors=priors or None, rng=seed)
             self.support = {name: p.log_evidence for name, p in self.bayes.posteriors.items()}
             self.design = {name: question.bounds(p) for name, p in self.bayes.posteriors.items()}
-        best = max(self.support.values())
-        self.plausible = [m for m, s in self.support.items() if s > best - math.log(_PLAUSIBLE)]
+        self.plausible = plausible(self.support)
         self.lead = self._lowest("life" if question.stress else "strength")
         question.warn_beyond_tests()
 
@@ -183,7 +179,7 @@ class SNStudy(Study):
             "Above a fatigue limit, log life falls linearly with the logarithm of the excess "
             "stress; below it, a specimen never fails. Corrosion, for one, can undo that.",
             f"The models (--models) are {described}. One counts as plausible unless another is "
-            f"{_PLAUSIBLE} times as well supported.",
+            f"{PLAUSIBLE} times as well supported.",
             ratio,
             method,
             f"A share {number(self.question.fraction)} may fail (--fraction), within "

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from relbayes.analysis.study import warn
+from relbayes.analysis.messages import warn
 from relbayes.analysis.wording import number, percent
 from relbayes.fatigue import SNData
 

@@ -1,13 +1,12 @@
 """What every kind of analysis provides, and the result that users get."""
 
-import contextlib
 import copy
 import functools
 import inspect
+import math
 import platform
-import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from types import MappingProxyType
@@ -19,10 +18,11 @@ import pandas as pd
 from relbayes import __version__
 from relbayes.analysis.command import command_line
 from relbayes.analysis.display import Part, Section, Text, say
+from relbayes.analysis.messages import collected_warnings
 from relbayes.core import Result, Table, checks
 from relbayes.data import DataFile, Reading
 from relbayes.data.reader.source import load
-from relbayes.errors import InputError, RelbayesError, RelbayesWarning
+from relbayes.errors import InputError, RelbayesError
 
 P = ParamSpec("P")
 
@@ -37,7 +37,8 @@ SECTIONS = (
     "warnings",
     "repeat",
 )
-_ROWS_SHOWN = 30
+PLAUSIBLE = 20
+_ROWS_SHOWN = 40
 
 
 class Study(ABC):
@@ -265,31 +266,18 @@ def analysis(function: Callable[P, Study]) -> Callable[P, Analysis]:
     return run
 
 
-@contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """A list that, after the block, holds each distinct relbayes warning raised in it."""
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RelbayesWarning)
-        yield messages
-    ours = [issubclass(warning.category, RelbayesWarning) for warning in caught]
-    messages += dict.fromkeys(str(w.message) for w, own in zip(caught, ours, strict=True) if own)
-    for warning, own in zip(caught, ours, strict=True):
-        if not own:
-            warnings.warn(warning.message, stacklevel=3)
+def plausible(log_support: Mapping[str, float]) -> list[str]:
+    """The models that no other beats by a factor of `PLAUSIBLE`."""
+    least = max(log_support.values()) - math.log(PLAUSIBLE)
+    return [model for model, support in log_support.items() if support > least]
 
 
-def warn(message: str) -> None:
-    """Add a warning to the analysis that is being made."""
-    warnings.warn(message, RelbayesWarning, stacklevel=2)
-
-
-def attempt(compute: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, str]:
-    """A result and no reason, or no result and the reason: one failure must not stop the rest."""
-    try:
-        return compute(*args, **options), ""
-    except RelbayesError as error:
-        return None, str(error)
+def listed_models(models: str | Sequence[str]) -> list[str]:
+    """The names in a list, or in text with commas."""
+    names = models.split(",") if isinstance(models, str) else models
+    if not (found := [name for name in (str(name).strip() for name in names) if name]):
+        raise InputError("--models must name at least one model.")
+    return found
 
 
 def check_confidence(confidence: float) -> float:

@@ -13,10 +13,11 @@ from relbayes.analysis.predictors import given
 from relbayes.analysis.study import Study, analysis, check_confidence
 from relbayes.analysis.wording import counted, number, sensitivity, spread
 from relbayes.betalike import logistic_posterior
-from relbayes.core import Table
+from relbayes.core import Table, checks
 from relbayes.core.types import FloatArray, Seed
 from relbayes.data.reader.responses import Responses, read_trials
 from relbayes.data.reader.source import Source
+from relbayes.errors import InputError
 from relbayes.updating.classical import Estimate, binomial_bounds
 
 
@@ -41,6 +42,11 @@ def analyze_trials(
     0.3
     """
     confidence = check_confidence(confidence)
+    if (
+        beta_prior is not None
+        and checks.vector(beta_prior, "--beta-prior", above_zero=True).size != 2
+    ):
+        raise InputError("--beta-prior takes two numbers, a and b.")
     data = read_trials(source, find_predictor=given(at) is not None, **reading)
     return TrialsStudy(data, at, {"prior": beta_prior, "slope_sd": given(slope_sd)}, confidence)
 

@@ -1,20 +1,9 @@
 """Numbers as an answer states them, and as its JSON holds them."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
 from relbayes.core import format_number
-
-_OPTIONS = {
-    "slope_sd": "--slope-sd",
-    "prior=(a, b)": "--beta-prior A B",
-    "Give guess": "Give --guess",
-    ", or prior=(shape, rate), a gamma prior on the rate": "",
-    "assumed scatter factor,": "assumed scatter factor (--scatter-factor),",
-    "ScatterPrior": "--scatter-prior",
-    "relbayes.life": "the kind life",
-}
 
 
 def number(value: Any, unit: str = "") -> str:
@@ -57,14 +46,3 @@ def sensitivity(what: str, bounds: Iterable[float | None], unit: str = "") -> st
         return ""
     ends = f"from {number(min(found))} to {number(max(found), unit)}"
     return f"Among the {len(found)} priors tried, {what} runs {ends}."
-
-
-def in_options(message: str) -> str:
-    """A message of another package, naming our options in place of its Python keywords."""
-    for keyword, option in _OPTIONS.items():
-        message = message.replace(keyword, option)
-    return re.sub(r"--slope-sd=\[?([-+.\de, ]*\d)\]?", _repeated, message)
-
-
-def _repeated(values: re.Match[str]) -> str:
-    return " ".join(f"--slope-sd {value}" for value in values[1].split(", "))

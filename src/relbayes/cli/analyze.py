@@ -56,7 +56,7 @@ _PREDICTORS = [
 ]
 _GUESS = _option("--guess", "T", "A guessed life. It counts as one more failure.", float)
 _SHAPES = _option(
-    "--shape-range", "LO HI", "Limits of the Weibull shape. Default: 0.1 20.", float, nargs=2
+    "--shape-range", "LO HI", "Limits of the Weibull shape. Default: 0.01 100.", float, nargs=2
 )
 _SLOPES = _option(
     "--slope-sd", "SD", "A normal prior on each slope. Default: flat.", float, multiple=True
@@ -93,6 +93,7 @@ _KINDS: dict[str, tuple[str, Sequence[click.Option]]] = {
             _option("--fraction", "P", "Give the life by which P fail. Default: 0.1.", float),
             _GUESS,
             _SHAPES,
+            _option("--models", "LIST", "From exponential, weibull, lognormal. Default: all."),
             *_LIVES,
         ],
     ),

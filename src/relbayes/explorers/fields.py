@@ -85,6 +85,7 @@ _INTERVALS = (
 _PREDICTORS = Field("x", "Predictors", "columns")
 _AT = Field("at", "Predictor values", "numbers")
 _GUESS, _SHAPES = Field("guess", "Guessed life", "number"), Field("shape_range", "Shape", "numbers")
+_MODELS = Field("models", "Models", "text")
 _SLOPES = Field("slope_sd", "Prior on slopes", "numbers")
 _FRACTION = Field("fraction", "Share that may fail", "number")
 _POWER = (Field("q", "Power of the prior", "number"), Field("measure", "Its measure", "text"))
@@ -124,13 +125,13 @@ COLUMNS = {
 }
 
 QUESTIONS = {
-    "life": (Field("at", "Mission time", "number"), _FRACTION, _GUESS, _SHAPES),
+    "life": (Field("at", "Mission time", "number"), _FRACTION, _GUESS, _SHAPES, _MODELS),
     "sn": (
         Field("at", "Stress in service", "number"),
         Field("at_ratio", "Its cycle ratio", "number"),
         Field("cycles", "Life wanted", "number"),
         _FRACTION,
-        Field("models", "Models", "text"),
+        _MODELS,
         Field("method", "bayes or ml", "text"),
     ),
     "regression": (_AT, Field("log", "Logarithms", "switch"), *_POWER),

@@ -12,7 +12,7 @@ from IPython.display import display
 from relbayes.analysis import Analysis
 from relbayes.analysis.display import Picture, Text
 from relbayes.analysis.kinds import KINDS
-from relbayes.analysis.study import collected_warnings
+from relbayes.analysis.messages import collected_warnings
 from relbayes.core import Table, checks
 from relbayes.data import DataFile
 from relbayes.data.reader.cells import printable, spelled

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from relbayes.analysis import Analysis, analyze_life
 from relbayes.analysis.lifetimes import longest_time
-from relbayes.analysis.study import collected_warnings
+from relbayes.analysis.messages import collected_warnings
 from relbayes.core import format_number
 from relbayes.errors import InputError
 from relbayes.explorers.controls import Control, Slider, Toggle

@@ -93,14 +93,14 @@ def read_life(
     if start and end:
         life, (lower, upper) = end, _intervals(picker, start, end, states)
     else:
-        life = life or picker.only(picker.measurements(), "life", "--time")
         tallies = [c for c in picker.measurements() if polarity(c.name)]
-        if status is None and tallies:
+        if status is None and tallies and (life or len(picker.measurements()) > 1):
             raise InputError(
-                f"Column {listed(tallies, 'and')} seems to list or count failures or survivors. "
+                f"Column {quoted(tallies[0].name)} seems to list or count failures or survivors. "
                 "Put all lives in one column, with a status column and, if needed, a count "
                 "column. To ignore it, give --status none."
             )
+        life = life or _unrecognised_life(picker)
         if count is None and (unnamed := [c for c in picker.measurements() if not c.named]):
             raise InputError(
                 f"Column {listed(unnamed, 'or')} has no name, and may count units. "
@@ -108,6 +108,11 @@ def read_life(
             )
         lower, upper = read_lives(picker, life, state, states, runout_at, sure=status is not None)
     counts = read_counts(picker, number)
+    if loads := [c for c in picker.measurements() if "stress" in c.roles and len(c.values) > 1]:
+        warn(
+            f"Column {listed(loads, 'and')} varies, but all rows were pooled as if under one load. "
+            "For lives that depend on a stress, use the kind sn."
+        )
     unit = names.unit(life.name) or (names.unit(start.name) if start else "")
     reading = picker.finish()
     lower, upper, counts = map(picker.kept, (lower, upper, counts))
@@ -122,14 +127,20 @@ def is_told(failed: Values, survived: Values) -> bool:
 def life_columns(picker: Picker) -> list[Column]:
     """The free columns that are named like a life; those of numbers, if there are any."""
     named = [column for column in picker.free if "life" in column.roles]
-    others = [] if picker.measurements() else named
-    return [column for column in named if column.numeric] or others
+    return picker.having("life") or ([] if picker.measurements() else named)
+
+
+def _unrecognised_life(picker: Picker) -> Column:
+    life = picker.only(picker.measurements(), "life", "--time")
+    if life.named and is_sequence(life):
+        warn(f"Column {quoted(life.name)} was read as the lives, but it may only number the rows.")
+    return life
 
 
 def find_count(picker: Picker, *, doubtful: bool) -> Column | None:
     """The column that says how many units share a row. `doubtful` admits names such as "n"."""
     numeric = [column for column in picker.free if column.numeric]
-    if named := [column for column in numeric if "count" in column.roles]:
+    if named := picker.having("count"):
         return picker.only(named, "count", "--count")
     for column in numeric:
         if doubtful and "maybe count" in column.roles and not is_sequence(column):

@@ -70,6 +70,15 @@ class Picker:
         numeric = [column for column in self.free if column.numeric]
         return [c for c in numeric if "label" not in c.roles and not self._numbers_rows(c)]
 
+    def having(self, role: str) -> list[Column]:
+        """The free columns of numbers whose names suggest a role."""
+        named = [column for column in self.free if role in column.roles]
+        return [c for c in named if c.numeric] or [c for c in named if c.meant_numeric]
+
+    def conditions(self) -> list[Column]:
+        """The measurements or, failing those, a column 1, 2, 3, … that is not named as a label."""
+        return self.measurements() or [c for c in self.free if c.numeric and "label" not in c.roles]
+
     def take(self, column: Column, role: str) -> Column:
         """Give a column its role."""
         if column in self._roles:
@@ -106,8 +115,10 @@ class Picker:
         if len(candidates) == 1:
             return self.take(candidates[0], role)
         if candidates:
+            one_row = " If these are several tests, put each on a row." * (self.keep.size == 1)
             raise InputError(
                 f"The {role} could be in column {listed(candidates, 'or')}. Say which with {flag}."
+                + one_row
             )
         raise InputError(
             f"No column was recognised as the {role}. {self.listing()} Name it with {flag}."
@@ -115,7 +126,10 @@ class Picker:
 
     def listing(self) -> str:
         """A sentence that names the columns."""
-        return f"The table has column(s) {listed(self.table.columns, 'and')}."
+        columns = self.table.columns
+        empty = [column for column in columns if not column.values]
+        nothing = f", with nothing in {listed(empty, 'and')}" if empty else ""
+        return f"The table has column{'s' * (len(columns) > 1)} {listed(columns, 'and')}{nothing}."
 
     def bounded_numbers(self, column: Column) -> tuple[FloatArray, Any]:
         """A column's numbers, NaN where missing, and the ``>`` or ``<`` that each carries."""
@@ -183,15 +197,28 @@ class Picker:
 
     def finish(self) -> Reading:
         """The account of the reading. Dropped rows are also a warning."""
+        self._require_one_unit()
         table, dropped = self.table, tuple(sorted(self._dropped.items()))
         sentences = _dropped_sentences(dropped)
         if not self.keep.any():
             raise InputError(" ".join([f"No row of {table.file.name} can be used.", *sentences]))
         for sentence in sentences:
             warn(sentence)
+        for column in table.columns:
+            if not column.values and column.roles & {"life", "stress", "count", "ratio", "events"}:
+                warn(f"Column {quoted(column.name)} is empty, so it was not used.")
         columns = tuple((column.name, self._roles.get(column, "")) for column in table.columns)
         rows = self.kept(table.rows)
         return Reading(table.file, table.format, columns, rows, dropped, tuple(self.notes))
+
+    def _require_one_unit(self) -> None:
+        """A column that gives each row's unit must give the same throughout."""
+        for column in self.free:
+            units = {cell: names.UNITS.get(str(cell).casefold()) for cell in column.values[:100]}
+            if None not in units.values():
+                first = units[column.values[0]]
+                same = np.array([units.get(cell, first) == first for cell in column.cells])
+                self.require(column, same, f"is not the unit of the rows above, {first}")
 
     def _numbers_rows(self, column: Column) -> bool:
         if column.roles & {"life", "stress", "events"} or len(self.table.columns) == 1:

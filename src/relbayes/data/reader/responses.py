@@ -34,6 +34,8 @@ class Responses:
     x_names: tuple[str, ...]
     size_name: str
     reading: Reading
+    unused: tuple[str, ...]
+    """The other columns of numbers, which could be predictors."""
     event: str = ""
     """For trials, what counts as the event, in words."""
 
@@ -60,8 +62,8 @@ def read_regression(
     if not np.size(x):
         named = _called(picker, r"x ?\d*")
         predictors = [picker.take(column, "predictor") for column in named]
-        others = picker.measurements() or [column for column in picker.free if column.numeric]
-        predictors = predictors or [picker.only(others, "predictor", "--x (it may be repeated)")]
+        flag = "--x (it may be repeated)"
+        predictors = predictors or [picker.only(picker.conditions(), "predictor", flag)]
     if state:
         survivors = np.flatnonzero(read_status(picker, state, (), ()) == words.SURVIVED)
         if survivors.size:
@@ -102,12 +104,12 @@ def read_trials(
     if count is None and not total:
         number = find_count(picker, doubtful=False)
     if find_predictor and not predictors:
-        predictors = [picker.only(picker.measurements(), "predictor", "--x")]
+        predictors = [picker.only(picker.conditions(), "predictor", "--x")]
     if total:
         events, size = picker.whole_numbers(outcome), picker.whole_numbers(total)
         picker.require(outcome, events <= size, f"exceeds column {quoted(total.name)}")
         picker.drop(size == 0, "it has no trials")
-        event = f"an event of the kind counted in {quoted(outcome.name)}"
+        event = f"the event {quoted(outcome.name)}"
     else:
         events, event = _outcomes(picker, outcome, failed, survived)
         size = np.ones(events.size)
@@ -140,7 +142,7 @@ def read_events(
         extent = picker.only(named, "exposure", "--exposure") if named else None
     counts = counts or picker.only(picker.measurements(), "number of events", "--y")
     if find_predictor and not predictors:
-        predictors = [picker.only(picker.measurements(), "predictor", "--x")]
+        predictors = [picker.only(picker.conditions(), "predictor", "--x")]
     if exposure is None and not extent and (others := picker.measurements()):
         raise InputError(
             f"Column {quoted(others[0].name)} is ambiguous: it may be the exposure. Give it to "
@@ -242,5 +244,6 @@ def _collect(
         tuple(column.name for column in predictors),
         extent.name if extent else "",
         reading,
+        tuple(column.name for column in picker.measurements()),
         event,
     )

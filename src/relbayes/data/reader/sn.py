@@ -56,9 +56,9 @@ def read_sn(
     state = picker.named(status, "status", "--status")
     ratios = picker.named(ratio, "cycle ratio", "--ratio")
     number = picker.named(count, "count", "--count")
-    if ratio is None and (named := _having(picker, "ratio")):
+    if ratio is None and (named := picker.having("ratio")):
         ratios = picker.only(named, "cycle ratio", "--ratio")
-    if not load and (named := _having(picker, "stress")):
+    if not load and (named := picker.having("stress")):
         load = picker.only(named, "stress", "--stress")
     called_n = [column for column in picker.free if names.bare(column.name) == "n"]
     if not cycles and (named := life_columns(picker) or called_n):
@@ -98,10 +98,6 @@ def read_sn(
         names.unit(cycles.name) or "cycles",
         reading,
     )
-
-
-def _having(picker: Picker, role: str) -> list[Column]:
-    return [column for column in picker.free if role in column.roles and column.numeric]
 
 
 def _more_scattered(picker: Picker) -> Column | None:

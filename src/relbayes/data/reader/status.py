@@ -121,14 +121,15 @@ def _check_understood(picker: Picker, column: Column, states: dict[Cell, str]) -
     if unknown and not states:
         raise InputError(
             f"Column {quoted(column.name)} is ambiguous: {_sample(column)}, and its name does not "
-            f"say which means a failure. {_SETTLE}, as in --failed {quoted(unknown[-1])}."
+            f"say which means a failure. {_SETTLE}."
         )
     if unknown:
+        row = picker.table.row_of(column, unknown[0])
         picker.refuse(
             column,
             column.cells.index(unknown[0]),
             "does not say whether the unit failed",
-            f"Correct it, or leave the row out with --skip-row. {_SETTLE}.",
+            f"Correct it, or leave the row out with --skip-row {row}. {_SETTLE}.",
         )
 
 

@@ -1,6 +1,7 @@
 """A file as named columns of cells, each cell traceable to its row."""
 
 import functools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
@@ -19,6 +20,9 @@ from relbayes.data.reader.cells import (
 )
 from relbayes.data.reader.source import DataFile, Source, load
 from relbayes.errors import InputError
+
+_FIGURE = re.compile(r"[-+(<>~$€£]? ?\.?\d")
+_WITH_UNIT = re.compile(r"([^a-z]*\d(?:e[-+]?\d+)?\+?) ?([a-z]+)(\+?)", re.IGNORECASE)
 
 
 class Layout(TypedDict, total=False):
@@ -51,6 +55,12 @@ class Column:
         """Whether at least half of its first cells are numbers."""
         filled = [cell for cell in self.cells[:1000] if not is_missing(cell)] or self.values
         return 2 * sum(parse_number(cell) is not None for cell in filled) >= len(filled) > 0
+
+    @functools.cached_property
+    def meant_numeric(self) -> bool:
+        """Whether it is numeric, or would be but for the form of its cells, as "(1)" or "2 pcs"."""
+        cells = [spelled(cell) for cell in self.values[:1000]]
+        return self.numeric or 2 * sum(map(bool, map(_FIGURE.match, cells))) >= len(cells) > 0
 
     @property
     def roles(self) -> frozenset[str]:
@@ -208,5 +218,24 @@ def _columns(header: list[Cell], body: list[Row]) -> tuple[Column, ...]:
         name = printable(spelled(header[i])) if i < len(header) else ""
         cells = [row[i] if i < len(row) else "" for _, row in body]
         if name or any(cell != "" for cell in cells):
-            columns.append(Column(name or f"column {i + 1}", i + 1, cells, named=bool(name)))
+            column = Column(name or f"column {i + 1}", i + 1, cells, named=bool(name))
+            columns.append(_without_unit(column))
     return tuple(columns)
+
+
+def _without_unit(column: Column) -> Column:
+    """Move a unit that every cell repeats, as in "410 h", to a header that names no other."""
+    parts = {}
+    for cell in column.values:
+        if not (found := _WITH_UNIT.fullmatch(spelled(cell))):
+            return column
+        parts[cell] = found
+    units = {names.UNITS.get(found[2].casefold()) for found in parts.values()}
+    stated = names.unit(column.name)
+    if len(units) != 1 or None in units or (stated and stated not in units):
+        return column
+    if _WITH_UNIT.fullmatch(column.name):  # The first row of data was taken for a header.
+        return column
+    cells = [parts[cell][1] + parts[cell][3] if cell in parts else cell for cell in column.cells]
+    name = column.name if stated else f"{column.name} ({units.pop()})"
+    return Column(name, column.position, cells, column.named)

@@ -65,7 +65,8 @@ def polarity(name: str) -> str | None:
     """
     said = [w for w in names.bare(name).split() if w not in ("is", "has", "was", "flag")]
     word = "".join(said).removesuffix("indicator").removesuffix("occurred")
-    word = {"failures": "failure", "events": "event", "eventobserved": "event"}.get(word, word)
+    word = {"eventobserved": "event"}.get(word, word)
+    word = word[:-1] if word in ("failures", "events", "suspensions", "survivors") else word
     by_name = None if word in ("f", "s", "c", "r", "cens", "censor", "right") else meaning(word)
     for digit, text in re.findall(r"\b([01]) ?(?:=|:|if|for) ?([^\W\d][a-zA-Z -]*)", name):
         stated = meaning(text.strip())
