@@ -76,6 +76,24 @@ def tidy(expression: Any, ranges: Ranges) -> Any:
     return sp.Mul(*factors)
 
 
+def grouped(product: Any, ranges: Ranges) -> Any:
+    """A tidied product with like terms gathered, where shorter: π² + 6(1 − γ)² for four terms."""
+
+    def gather(total: Any) -> Any:
+        groups = defaultdict(list)
+        for term in total.args:
+            coefficient, special = term.as_independent(sp.Function, sp.pi, as_Add=False)
+            groups[special].append(coefficient)
+        terms = [special * tidy(sp.Add(*parts), ranges) for special, parts in groups.items()]
+        return min(total, sp.Add(*terms), key=sp.count_ops)
+
+    factors = []
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        factors.append(gather(base) ** exponent if base.is_Add else factor)
+    return sp.Mul(*factors)
+
+
 def _rationalized(expression: Any) -> tuple[Any, list[dict[Any, Any]]]:
     """Write related terms (√a and a; e^a and e^(−2a); sin a and cos a) in one new symbol.
 

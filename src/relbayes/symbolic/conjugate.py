@@ -18,8 +18,8 @@ from relbayes.symbolic.steps import Derivation, Step
 from relbayes.symbolic.typeset import equation, latex
 
 _x, _theta, _lam, _sigma, _variance = sp.symbols("x theta lam sigma sigma_sq", positive=True)
-_a, _b, _alpha, _beta, _s, _kappa, _n, _t = sp.symbols("a b alpha beta s kappa n t", positive=True)
-_mu, _m = sp.symbols("mu m", real=True)
+_a, _b, _alpha, _beta, _w, _n, _t = sp.symbols("a b alpha beta w n t", positive=True)
+_mu, _m, _r, _T, _xbar, _ybar, _sse = sp.symbols("mu m r T xbar ybar SSE", real=True)
 
 
 def _normal(value: Any, mean: Any, variance: Any) -> Any:
@@ -27,45 +27,65 @@ def _normal(value: Any, mean: Any, variance: Any) -> Any:
 
 
 class _Pair(NamedTuple):
-    """One observation's density, a prior, and names for the sums over the observations."""
+    """One observation's density, a prior, and the sum of each term over the observations."""
 
     density: Any
     prior: Any
     params: tuple[Any, ...]
     hyperparameters: tuple[Any, ...]
-    sums: Mapping[Any, str]
+    sums: Mapping[Any, Any]
+    meaning: str
 
 
 _GAMMA = _beta**_alpha * _lam ** (_alpha - 1) * sp.exp(-_beta * _lam) / sp.gamma(_alpha)
 _BETA = _theta ** (_a - 1) * (1 - _theta) ** (_b - 1) / sp.beta(_a, _b, evaluate=False)
-_INVERSE_GAMMA = _GAMMA.subs(_lam, 1 / _variance) / _variance**2
-_SQUARES = {_x: "S_1", _x**2: "S_2"}
+_INVERSE_GAMMA = (
+    _beta**_alpha * _variance ** (-_alpha - 1) * sp.exp(-_beta / _variance) / sp.gamma(_alpha)
+)
+_MEAN = r"$\bar{x} = \sum_i x_i / n$"
 _PAIRS = {
-    "binomial": _Pair(_theta**_x * (1 - _theta) ** (1 - _x), _BETA, (_theta,), (_a, _b), {_x: "r"}),
-    "exponential": _Pair(_lam * sp.exp(-_lam * _x), _GAMMA, (_lam,), (_alpha, _beta), {_x: "T"}),
+    "binomial": _Pair(
+        _theta**_x * (1 - _theta) ** (1 - _x),
+        _BETA,
+        (_theta,),
+        (_a, _b),
+        {_x: _r},
+        r"$r = \sum_i x_i$",
+    ),
+    "exponential": _Pair(
+        _lam * sp.exp(-_lam * _x), _GAMMA, (_lam,), (_alpha, _beta), {_x: _T}, r"$T = \sum_i x_i$"
+    ),
     "poisson": _Pair(
         (_lam * _t) ** _x * sp.exp(-_lam * _t) / sp.factorial(_x),
         _GAMMA,
         (_lam,),
         (_alpha, _beta),
-        {_x: "r", _t: "T"},
+        {_x: _r, _t: _T},
+        r"$r = \sum_i x_i$ and $T = \sum_i t_i$",
     ),
     "normal-mean": _Pair(
-        _normal(_x, _mu, _sigma**2), _normal(_mu, _m, _s**2), (_mu,), (_m, _s), _SQUARES
+        _normal(_x, _mu, _sigma**2),
+        _normal(_mu, _m, _sigma**2 / _w),
+        (_mu,),
+        (_m, _w),
+        {_x: _n * _xbar},
+        _MEAN,
     ),
     "lognormal": _Pair(
         _normal(sp.log(_x), _mu, _sigma**2) / _x,
-        _normal(_mu, _m, _s**2),
+        _normal(_mu, _m, _sigma**2 / _w),
         (_mu,),
-        (_m, _s),
-        {sp.log(_x): "S_1"},
+        (_m, _w),
+        {sp.log(_x): _n * _ybar},
+        r"$\bar{y} = \sum_i \ln x_i / n$",
     ),
     "normal": _Pair(
         _normal(_x, _mu, _variance),
-        _normal(_mu, _m, _variance / _kappa) * _INVERSE_GAMMA,
+        _normal(_mu, _m, _variance / _w) * _INVERSE_GAMMA,
         (_mu, _variance),
-        (_m, _kappa, _alpha, _beta),
-        _SQUARES,
+        (_m, _w, _alpha, _beta),
+        {_x: _n * _xbar, _x**2: _sse + _n * _xbar**2},
+        _MEAN + r" and $\mathrm{SSE} = \sum_i (x_i - \bar{x})^2$",
     ),
 }
 
@@ -86,7 +106,7 @@ def conjugate_update(likelihood: str) -> ConjugateUpdate:
 
     `likelihood` is ``"binomial"`` (beta prior), ``"exponential"`` or ``"poisson"`` (gamma),
     ``"normal-mean"`` or ``"lognormal"`` (normal, with σ known), or ``"normal"``
-    (normal-inverse-gamma).
+    (normal-inverse-gamma). The prior of a mean is Normal(m, σ²/w), worth w observations.
 
     >>> dict(conjugate_update("binomial").posterior)
     {'a': a + r, 'b': b + n - r}
@@ -97,26 +117,20 @@ def conjugate_update(likelihood: str) -> ConjugateUpdate:
 @functools.cache
 def _derive(name: str) -> ConjugateUpdate:
     pair = _PAIRS[name]
-    sums = {term: sp.Symbol(label, real=True) for term, label in pair.sums.items()}
     prior = _coefficients(pair.prior, pair.params)
     data = {
-        function: _add_over_observations(coefficient, sums)
+        function: _add_over_observations(coefficient, pair.sums)
         for function, coefficient in _coefficients(pair.density, pair.params).items()
     }
     starred = {h: sp.Symbol(f"{{{latex(h)}}}^*", **h.assumptions0) for h in pair.hyperparameters}
     sides = [(c.xreplace(starred), c + data.get(function, 0)) for function, c in prior.items()]
     solutions = sp.solve([left - right for left, right in sides], list(starred.values()), dict=True)
     posterior = {h: _shorter(solutions[-1][new], h) for h, new in starred.items()}
-    _check(pair, sums, posterior)
+    _check(pair, posterior)
 
     def combination(coefficients: Mapping[Any, Any]) -> Any:
         return sp.Add(*(sp.factor(c) * function for function, c in coefficients.items()))
 
-    used = {term: s for term, s in sums.items() if any(c.has(s) for c in data.values())}
-    indexed = {_x: sp.Symbol("x_i"), _t: sp.Symbol("t_i")}
-    meanings = " and ".join(
-        rf"${latex(s)} = \sum_i {latex(term.xreplace(indexed))}$" for term, s in used.items()
-    )
     given = ", ".join(map(latex, pair.params))
     steps = [
         Step(
@@ -127,7 +141,7 @@ def _derive(name: str) -> ConjugateUpdate:
             ],
         ),
         Step(
-            f"Take logarithms, add over $n$ observations with {meanings}, and drop constants.",
+            f"Take logarithms, add over $n$ observations with {pair.meaning}, and drop constants.",
             [equation(r"\ell", combination(data)), equation(r"\ln \pi", combination(prior))],
         ),
         Step(
@@ -139,7 +153,7 @@ def _derive(name: str) -> ConjugateUpdate:
     column = sp.ImmutableMatrix(list(posterior.values()))
     others = sorted(column.free_symbols - set(pair.hyperparameters), key=str)
     return ConjugateUpdate(
-        title=f"The conjugate update for the {name} likelihood",
+        title=f"The conjugate update: {name.replace('poisson', 'Poisson')}",
         steps=steps,
         expression=column,
         arguments=(*pair.hyperparameters, *others),
@@ -164,19 +178,24 @@ def _add_over_observations(coefficient: Any, sums: Mapping[Any, Any]) -> Any:
 
 
 def _shorter(formula: Any, old: Any) -> Any:
-    return min(sp.factor(formula), old + sp.factor(formula - old), key=sp.count_ops)
+    gain = sp.collect(sp.expand(formula - old), _sse, sp.factor)
+    return min(sp.factor(formula), old + gain, key=sp.count_ops)
 
 
-def _check(pair: _Pair, sums: Mapping[Any, Any], posterior: Mapping[Any, Any]) -> None:
+def _check(pair: _Pair, posterior: Mapping[Any, Any]) -> None:
     """Normalise prior × likelihood on a grid, and compare it with the derived posterior."""
     sample = [{_x: x, _t: t} for x, t in ((1, 0.7), (3, 1.9), (2, 1.2))]
     if _theta in pair.params:
         sample = [{_x: x} for x in (1, 0, 0)]
-    values = {_a: 1.7, _b: 2.9, _alpha: 2.3, _beta: 1.4, _m: 0.6, _s: 1.3, _kappa: 0.8, _sigma: 0.9}
-    totals = {s: sum(term.subs(row) for row in sample) for term, s in sums.items()}
-    updated = {h: f.subs(values | totals | {_n: len(sample)}) for h, f in posterior.items()}
+    values = {_a: 1.7, _b: 2.9, _alpha: 2.3, _beta: 1.4, _m: 0.6, _w: 0.8, _sigma: 0.9}
+    values[_n] = len(sample)
+    (summaries,) = sp.solve(
+        [s.subs(_n, len(sample)) - sum(map(term.subs, sample)) for term, s in pair.sums.items()],
+        dict=True,
+    )
+    updated = {h: f.subs(values | summaries) for h, f in posterior.items()}
     product = pair.prior * sp.Mul(*(pair.density.subs(row) for row in sample))
-    densities = [product.subs(values), pair.prior.xreplace(updated)]
+    densities = [product.subs(values), pair.prior.xreplace(values | updated)]
 
     u = np.arange(-12.0, 12.0, 0.1)
     unit = 1 / (1 + np.exp(-u))

@@ -13,7 +13,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 from relbayes.core import checks
 from relbayes.errors import ApproximationWarning, InputError
 from relbayes.symbolic import numerical
-from relbayes.symbolic.algebra import tidy, value_at
+from relbayes.symbolic.algebra import grouped, tidy, value_at
 from relbayes.symbolic.families import family
 from relbayes.symbolic.model import Model
 from relbayes.symbolic.routes import Direct, ExponentialFamily, NoClosedForm, Route, score_equations
@@ -175,8 +175,7 @@ def _closed_form(model: Model, form: str, time_limit: float) -> Information:
 
 def _opening(model: Model) -> list[Step]:
     phrase, formula = model._statement()
-    parts = [model.log_density.diff(p).as_independent(model.x, as_Add=True) for p in model.params]
-    scores = [min(c, sp.expand_mul(c), key=sp.count_ops) + varying for c, varying in parts]
+    scores = [_readable(model.log_density.diff(p), model) for p in model.params]
     return [
         Step(f"Start from the {phrase}.", [formula]),
         Step(
@@ -186,10 +185,20 @@ def _opening(model: Model) -> list[Step]:
     ]
 
 
+def _readable(derivative: Any, model: Model) -> Any:
+    constant, varying = derivative.as_independent(model.x, as_Add=True)
+    terms = (
+        min(term, sp.factor_terms(term), key=sp.count_ops) for term in sp.Add.make_args(varying)
+    )
+    return min(constant, sp.expand_mul(constant), key=sp.count_ops) + sp.Add(
+        *map(sp.signsimp, terms)
+    )
+
+
 def _symmetric(model: Model, entry: Callable[[Any, Any], Any]) -> Any:
-    params = model.params
+    params, ranges = model.params, model.ranges
     upper = {
-        (i, j): tidy(model._total(entry(params[i], params[j])), model.ranges)
+        (i, j): grouped(tidy(model._total(entry(params[i], params[j])), ranges), ranges)
         for j in range(len(params))
         for i in range(j + 1)
     }
@@ -217,7 +226,7 @@ def _hessian_form(model: Model, route: Route) -> tuple[Any, list[Step], None]:
     curvatures = [
         equation(
             rf"\frac{{\partial^2 \ell}}{{\partial {latex(a)} \, \partial {latex(b)}}}",
-            model.log_density.diff(a, b),
+            _readable(model.log_density.diff(a, b), model),
         )
         for i, a in enumerate(model.params)
         for b in model.params[i:]
@@ -233,8 +242,8 @@ def _kl_form(model: Model, route: Route) -> tuple[Any, list[Step], Any]:
     primed = {p: sp.Symbol(f"{{{latex(p)}}}'", **p.assumptions0) for p in model.params}
     ell = route.log_density
     text = (
-        "The Kullback–Leibler divergence to the density with primed parameters is "
-        r"$\mathrm{KL} = \mathrm{E}[\ell - \ell']$."
+        "The Kullback–Leibler divergence is the expected loss in $\\ell$ when other "
+        "parameters, marked by primes, replace the true ones."
     )
     try:
         divergence = sp.expand(route.expect(ell - ell.xreplace(primed)))
@@ -242,9 +251,8 @@ def _kl_form(model: Model, route: Route) -> tuple[Any, list[Step], Any]:
     except DEAD_ENDS:
         matrix, steps, _ = _hessian_form(model, route)
         text += (
-            " No closed form was found for it, so differentiate under the expectation. Only "
-            r"$-\ell'$ holds primed parameters, and where they equal the others its second "
-            r"derivatives are those of $-\ell$."
+            " No closed form was found for it, so differentiate under the expectation. Where "
+            r"the two sets are equal, the second derivatives of the loss are those of $-\ell$."
         )
         return matrix, [Step(text), *steps], None
     back = {new: old for old, new in primed.items()}

@@ -13,7 +13,7 @@ import sympy as sp
 from relbayes.core.types import FloatArray
 from relbayes.errors import ApproximationWarning, ConvergenceError
 from relbayes.symbolic import numerical
-from relbayes.symbolic.algebra import sign_of, tidy, value_at
+from relbayes.symbolic.algebra import grouped, sign_of, tidy, value_at
 from relbayes.symbolic.information import (
     CHECKED,
     DEAD_ENDS,
@@ -160,17 +160,21 @@ def _root_prior(
     information = derive_information(model, "score", time_limit)
     numerical.require_identified(model)
     reason = information.notes[-1]
+
+    def root() -> tuple[Any, Any]:
+        product = grouped(tidy(square(information.expression), model.ranges), model.ranges)
+        return product, square_root(product, model)
+
     if not information.numerical:
         try:
-            prior = within(
-                time_limit - (time.process_time() - start),
-                lambda: square_root(tidy(square(information.expression), model.ranges), model),
-            )
+            product, prior = within(time_limit - (time.process_time() - start), root)
         except (OutOfTime, *DEAD_ENDS):
             reason = "The determinant was not simplified in time, so the result is numerical."
         else:
             if _verified(prior, model, information, square, rule):
-                return closed_prior(model, title, [*information.steps], instruction, prior)
+                shown = rule is not None and len(model.params) > 1
+                working = [equation(r"\det I", product)] * shown
+                return closed_prior(model, title, information.steps, instruction, prior, working)
             reason = "The closed form failed its check, so the result is numerical."
     if rule is None:
         reason = (
@@ -224,11 +228,17 @@ def square_root(product: Any, model: Model) -> Any:
 
 
 def closed_prior(
-    model: Model, title: str, steps: list[Step], instruction: str, prior: Any
+    model: Model,
+    title: str,
+    steps: Sequence[Step],
+    instruction: str,
+    prior: Any,
+    working: Sequence[str] = (),
 ) -> Prior:
     """A checked formula as a result, named and judged proper or not."""
     name, proper = (_try(describe, prior, model) for describe in (name_of, is_proper))
-    last = Step(instruction, [equation(rf"\pi({model._given()})", prior, relation=r"\propto")])
+    result = equation(rf"\pi({model._given()})", prior, relation=r"\propto")
+    last = Step(instruction, [*working, result])
     # A power is plain from the formula; only a family's name adds something.
     is_family = name and name.partition("(")[0] in FAMILY_NAMES
     known = [f"This prior {'is' if proper else 'has the form of'} {name}."] if is_family else []

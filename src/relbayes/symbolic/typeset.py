@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dict
 _PAGE = 72
 """Characters of two-dimensional text that fill a line of an A4 page."""
 
-_SPELLINGS = {"lam": r"\lambda", "sigma_sq": r"\sigma^{2}"}
+_SPELLINGS = {"lam": r"\lambda", "sigma_sq": r"\sigma^{2}", "xbar": r"\bar{x}", "ybar": r"\bar{y}"}
 
 
 class _Printer(LatexPrinter):
