@@ -90,3 +90,11 @@ def test_explorers_state_their_results():
     assert "averaged" in life_averaging_explorer().reading
     assert "Weibull 100.0%" in life_sample_explorer().set(units=300, ends_at=5000).reading
     assert "no unit has failed" in life_sample_explorer().set(shape=4, ends_at=500, units=5).reading
+
+
+def test_a_steep_averaged_reliability_is_drawn_where_it_is():
+    posterior = life_posterior(LifeData([900, 950, 980, 1000, 1020, 1050]))
+    figure = plot_reliability(compare_life_posteriors({"only": posterior}))
+    times, values = curve(figure, "model average, median")
+    exact = posterior.reliability_quantiles(times[130:175:5], 0.5)[0]
+    assert values[130:175:5] == pytest.approx(exact, abs=0.01)

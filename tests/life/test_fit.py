@@ -137,3 +137,22 @@ def test_bad_arguments_are_named(six):
         fit.life(10)
     with pytest.raises(InputError, match="time"):
         fit.reliability(-1)
+
+
+@pytest.mark.parametrize("model", ["weibull", "lognormal"])
+@pytest.mark.parametrize("time", [20, 500, 20_000])
+def test_hazard_bounds_are_the_extremes_over_the_likelihood_region(mixed, model, time):
+    fit = fit_life(mixed, model)
+    location, k = np.meshgrid(np.linspace(5.5, 8.5, 500), np.geomspace(0.2, 6, 500))
+    inside = log_likelihood(mixed, model, location, k) > fit.loglik - stats.chi2.ppf(0.9, 1) / 2
+    assert inside.sum() == inside[1:-1, 1:-1].sum()
+    score = k[inside] * (np.log(time) - location[inside])
+    hazards = k[inside] / time * np.exp(law(model).logpdf(score) - law(model).logsf(score))
+    low, high = fit.hazard_bounds(time)
+    assert low < hazards.min() < hazards.max() < high
+    assert (low, high) == pytest.approx((hazards.min(), hazards.max()), rel=0.03)
+
+
+def test_the_exponential_hazard_is_its_rate(six):
+    fit = fit_life(six, "exponential")
+    assert fit.hazard_bounds(123) == pytest.approx(fit.bounds("rate"))

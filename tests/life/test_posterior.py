@@ -294,3 +294,27 @@ def test_bad_arguments_are_named(six):
         posterior.logpdf(shape=2)
     with pytest.raises(InputError, match="q must be from"):
         posterior.reliability_quantiles([1], [0])
+
+
+@unwarned
+@pytest.mark.parametrize("model", ["weibull", "lognormal"])
+def test_a_life_range_far_from_tight_data_keeps_the_digits_of_the_evidence(model):
+    data = LifeData([990, 1000, 1010, 1020])
+    prior = LifePrior(shape_range=(0.01, 100), life_range=(10, 100))
+    posterior, grid = life_posterior(data, model, prior), BruteForce(data, model, prior, (60, 60))
+    volume = math.log(math.log(1e4) * math.log(10))
+    assert posterior.log_evidence == pytest.approx(grid.log_integral - volume, abs=1e-6)
+    assert posterior.reliability(50).mean() == relative(grid.mean_reliability(50), 1e-6)
+
+
+@unwarned
+def test_a_shape_range_far_from_wide_data_keeps_the_digits_of_the_evidence():
+    failures = np.array([1, 30, 2000, 5e4])
+    posterior = life_posterior(LifeData(failures, [1e5]), prior=LifePrior(shape_range=(20, 50)))
+
+    def integrand(k):  # Van Erp, Linger and van Gelder, ch. 4, eq. 2.11, in units of 1e5.
+        x = failures / 1e5
+        return 6 * k**2 * np.prod(x ** (k - 1)) / (1 + np.sum(x**k)) ** 4
+
+    evidence = integrate.quad(integrand, 20, 22, epsabs=0)[0] / math.log(2.5) / 1e20
+    assert posterior.log_evidence == pytest.approx(math.log(evidence), abs=1e-7)

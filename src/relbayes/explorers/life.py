@@ -60,7 +60,7 @@ def life_evidence_explorer() -> Explorer:
         ax.fill_between([low, high], 0, average, color=COLORS["posterior"], alpha=0.2, linewidth=0)
         ax.plot([low, high], [average] * 2, color=COLORS["posterior"], label="average over prior")
         ax.axhline(1, color=BLACK, linestyle=":", linewidth=1.2, label="even odds")
-        ax.set(xscale="log", xlim=(0.01, 100), ylim=(0, round_up(factors.max())))
+        ax.set(xscale="log", xlim=(0.01, 100), ylim=(0, 1.1 * factors.max()))
         ax.set_xticks([0.01, 0.1, 1, 10, 100], ["0.01", "0.1", "1", "10", "100"])
         ax.set_xticks([], minor=True)
         ax.set(xlabel="Weibull shape k", ylabel="Bayes factor against exponential")

@@ -217,7 +217,9 @@ def _compare(
     posteriors, errors = {}, {}
     for name in weights:
         try:
-            posteriors[name] = unwarned_posterior(data, name, prior)
+            posterior = unwarned_posterior(data, name, prior)
+            _ = posterior._pressed_bounds, posterior.log_evidence  # These integrals can fail too.
+            posteriors[name] = posterior
         except (ImproperPosteriorError, ConvergenceError) as error:
             errors[name] = error
     if not posteriors:

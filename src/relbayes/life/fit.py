@@ -18,6 +18,7 @@ from relbayes.life.data import LifeData, checked, headcount
 from relbayes.life.likelihood import Likelihood
 from relbayes.life.maximum import OFFSET, climb, maximise, obstacle
 from relbayes.life.models import POWERS, model_named
+from relbayes.life.quantities import LogHazard
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -95,6 +96,16 @@ class LifeFit(Result):
         score = self._likelihood.law.ppf(checks.probability(fraction, "fraction"))
         return self._life_bounds(float(score), confidence)
 
+    def hazard_bounds(self, time: float, *, confidence: float = 0.9) -> tuple[float, float]:
+        """Likelihood-ratio bounds on the failure rate of units that have reached `time`."""
+        time = checks.positive(time, "time")
+        x, quantity = float(self._likelihood.x(time)), LogHazard(self._likelihood.law)
+        best = float(quantity.value(x, *self._point))
+        ends = self._ends(lambda value: self._at_log_hazard(x, value), best, confidence)
+        with np.errstate(over="ignore"):
+            low, high = np.exp(ends - math.log(time))
+        return float(low), float(high)
+
     def summary(self) -> pd.DataFrame:
         """Each parameter and the B10 life, with 90% likelihood-ratio bounds."""
         rows = {name: (value, *self.bounds(name)) for name, value in self.parameters.items()}
@@ -144,6 +155,25 @@ class LifeFit(Result):
             slopes = np.append(slopes, pivot)
         k = slopes[np.argmax(likelihood(score - slopes * x, slopes))]
         return climb(likelihood, np.array([score - k * x, k]), np.array([[-x], [1.0]]))[1]
+
+    def _at_log_hazard(self, x: float, value: float) -> float:
+        """The highest log-likelihood of the lines with this log of hazard times time at x.
+
+        They lie on a curve, along which the likelihood need not be concave, so it is scanned.
+        """
+        likelihood, quantity = self._likelihood, LogHazard(self._likelihood.law)
+
+        def height(s: FloatArray) -> Any:
+            k = self._point[1] * np.exp(s)
+            return likelihood(quantity.offset(x, value, k)[0], k)
+
+        if not likelihood.model.free_slope:
+            return float(height(np.zeros(1))[0])
+        s = 25 * np.sinh(np.linspace(-7, 7, 141)) / math.sinh(7)
+        for _ in range(7):
+            best = int(np.argmax(height(s)))
+            s = np.linspace(s[max(best - 1, 0)], s[min(best + 1, s.size - 1)], 33)
+        return float(height(s).max())
 
     def _ends(
         self,

@@ -51,7 +51,7 @@ class Joint:
         self.log_integral = self._level + likelihood.constant
 
     def _survey(self) -> None:
-        """Guess where the mass lies. A poor guess costs time, not accuracy."""
+        """Guess where the mass lies, and a height near the peak from which to measure."""
         likelihood = self.likelihood
         k, spread, self._width, self._tilt = 1.0, 0.7, 1.0, 0.0
         a = likelihood.rough_offset(k)
@@ -61,11 +61,27 @@ class Joint:
             self._width, self._tilt = 1 / math.sqrt(max(aa, 1)), -ak / max(aa, 1e-300)
             spread = 1 / math.sqrt(max(k * k * (kk + ak * self._tilt), 2))
         self._intercept = a - self._tilt * k
-        s = float(np.clip(math.log(k), *self.limits))
-        self._slope_edges = s + spread * np.array([-14.0, -4, 1, 6])
-        k = math.exp(s)
-        a = np.clip(self._intercept + self._tilt * k, *self.offset_limits(k))
+        s, (low, high) = math.log(k), self.offset_limits(k)
         self._level = float(likelihood(a, k)) - s
+        if not (self.limits[0] <= s <= self.limits[1] and low <= a <= high):
+            s, self._level = self._scan()
+        self._slope_edges = s + spread * np.array([-14.0, -4, 1, 6])
+
+    def _scan(self) -> tuple[float, float]:
+        """A log slope near the peak, and its height, where the prior excludes the first guess.
+
+        The nearest allowed point can lie so low that heights measured from it lose every digit.
+        """
+        low, high = self.limits
+        for _ in range(3 if self.free else 1):
+            s = np.linspace(low, high, 17 if self.free else 1)
+            k = np.exp(s)
+            rough = [self.likelihood.rough_offset(slope) for slope in k]
+            a = np.clip([rough, self._intercept + self._tilt * k], *self.offset_limits(k))
+            heights = self.likelihood(a, k).max(axis=0) - s
+            best = int(np.argmax(heights))
+            low, high = s[max(best - 1, 0)], s[min(best + 1, s.size - 1)]
+        return float(s[best]), float(heights[best])
 
     def integrate(self, *arguments: Any, inner: bool = False) -> Integrals:
         """Integrate to a tolerance that leaves room for rounding and for inner integrals."""

@@ -123,8 +123,11 @@ def plot_reliability(
         times = until * np.linspace(0.03, 1, 36) ** 2
         band = result.reliability_quantiles(times, levels)
         names = "posterior median", "credible band"
-    fine = until * np.linspace(0, 1, 200) ** 2
-    curves = PchipInterpolator(np.r_[0, times], np.c_[np.ones(3), band], axis=1)(fine)
+    # On Weibull axes the curves are nearly straight, however steep they are on these.
+    scores = np.log(-np.log(np.clip(band, 1e-300, 1 - 1e-16)))
+    fine = np.linspace(times[0] ** 0.5, until**0.5, 200) ** 2
+    curves = np.exp(-np.exp(PchipInterpolator(np.log(times), scores, axis=1)(np.log(fine))))
+    fine, curves = np.r_[0, fine], np.c_[np.ones(3), curves]
     positions = plotting_positions(result.data)
     _draw_points(ax, positions.time, 1 - positions.probability)
     _draw_band(ax, fine, curves, COLORS["posterior"], names, confidence)
