@@ -87,3 +87,10 @@ def rows(data: Path | None) -> Iterator[Row]:
         "−∞",
         "The variable is the logarithm of life. In cycles the difference is negligible.",
     )
+    yield Row(
+        "Failures per cycle",
+        "He et al. (2021), eq. 47",
+        "f / (1 − F)",
+        "f / (1 − F) / N",
+        "Eq. 47 is a rate per unit of ln N. Eq. 54 applies the chain rule, and is right.",
+    )

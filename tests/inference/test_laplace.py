@@ -46,8 +46,10 @@ def test_the_peak_of_a_curved_ridge_is_found():
         lambda x: -(x[:, 0] ** 2),
         lambda x: np.zeros(len(x)),
         lambda x: -np.logaddexp(0, -x[:, 0]) - x[:, 1] ** 2,
+        lambda x: -np.abs(x[:, 0]) - x[:, 1] ** 2,
+        lambda x: -(x[:, 0] ** 4) - x[:, 1] ** 2,
     ],
-    ids=["edge", "ridge", "unused parameter", "flat", "ever rising"],
+    ids=["edge", "ridge", "unused parameter", "flat", "ever rising", "corner", "no curvature"],
 )
 def test_a_density_without_a_peak_is_refused(log_density):
     with pytest.raises(NoMaximumError):

@@ -91,3 +91,7 @@ def test_bad_input_is_named():
         compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=6)
     with pytest.raises(InputError, match="measure must be one of"):
         compare_priors(X, Y, measure="sd", sigma_range=(0.1, 1))
+    with pytest.raises(InputError, match="not true or false"):
+        compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=np.arange(6) == 3)
+    with pytest.raises(InputError, match="cannot be held out"):
+        compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=range(4))

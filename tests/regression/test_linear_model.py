@@ -108,6 +108,8 @@ def test_a_change_of_units_changes_only_units():
     plain, scaled = linear_posterior(X, Y), linear_posterior(X * [1e-12, 1e9], Y * 1e6)
     assert scaled.location == pytest.approx(plain.location * [1e6, 1e18, 1e-3], rel=1e-10)
     assert scaled.scale == pytest.approx(plain.scale * [1e6, 1e18, 1e-3], rel=1e-10)
+    with pytest.raises(InputError, match="Use another unit"):
+        linear_posterior(X * 1e200, Y)
 
 
 def test_least_squares_matches_scipy_and_the_default_posterior():
@@ -130,6 +132,7 @@ def test_a_line_through_the_origin():
     assert fit.location == pytest.approx([x @ Y / (x @ x)])
     at_origin = -stats.norm.ppf(0.9) * fit.sigma.ppf(0.95)
     assert fit.quantile_bound(0, probability=0.1) == pytest.approx(at_origin, rel=1e-4)
+    assert fit.line(0).interval(0.9) == pytest.approx((0, 0))
 
 
 def test_the_working_hotelling_band_holds_the_whole_plane_as_often_as_it_claims():
@@ -174,7 +177,7 @@ def test_named_columns_are_matched_by_name():
         ([1, 2, np.nan], [1, 2, 4], 2, InputError, "x must be finite, but value 3"),
         ([1, 2, 3], [1, 2], 2, InputError, "3 rows but y has 2"),
         (pd.Series([1, 2, 3]), pd.Series([1, 2, 4])[::-1], 2, InputError, "different orders"),
-        ([1, 2, 3], [1e200, 3e200, 2e200], 2, InputError, "do not fit"),
+        ([1, 2, 3], [1e200, 3e200, 2e200], 2, InputError, "another unit"),
         (["a", "b"], [1, 2], 2, InputError, "numbers only"),
     ],
 )
@@ -201,6 +204,7 @@ def test_history_pools_the_scatter_within_campaigns():
     pooled = fit_least_squares(groups, np.log(np.concatenate(campaigns)), intercept=False)
     prior = ScatterPrior.from_lives(campaigns)
     assert (prior.sigma, prior.dof) == pytest.approx((pooled.residual_sd, pooled.dof))
+    assert ScatterPrior.from_lives(dict(enumerate(campaigns))) == prior
     with pytest.raises(InputError, match="list of campaigns"):
         ScatterPrior.from_lives([900, 1200, 1500])
 

@@ -131,3 +131,10 @@ def test_bad_input_is_named():
         demonstration_size(reliability=0.9, prior=stats.norm())
     with pytest.raises(InputError, match="One test shows no scatter"):
         plan_specimens([1, 2], true_sigma=0.3)
+    with pytest.raises(InputError, match="practical length"):
+        demonstration_length(reliability=0.999999, mission=1, units=3, shape=0.01)
+
+
+def test_a_perfect_product_always_passes_and_a_dead_one_never():
+    plan = demonstration_size(reliability=0.9, failures=1)
+    assert (plan.pass_probability(1), plan.pass_probability(0)) == (1, 0)

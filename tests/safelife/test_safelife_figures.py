@@ -69,4 +69,4 @@ def test_pass_probability_keeps_the_two_kinds_of_plan_apart():
     ],
 )
 def test_the_explorers_state_the_right_numbers(name, settings, expected):
-    assert expected in getattr(explorers, name)().set(**settings).reading
+    assert expected in getattr(explorers, f"{name}_explorer")().set(**settings).reading

@@ -82,7 +82,8 @@ def laplace(
     if len(points) != 1:
         raise InputError(f"start must be one point, not {len(points)}.")
     labels = parameter_names(names, points.shape[1])
-    mode, factor = _polish(log_density, _climb(log_density, points[0]))
+    with np.errstate(over="ignore", invalid="ignore"):  # Where there is no peak, steps run away.
+        mode, factor = _polish(log_density, _climb(log_density, points[0]))
     covariance = factor @ factor.T
     reach = covariance / np.sqrt(np.diag(covariance))[:, None]
     if np.isinf(evaluate(log_density, mode + np.vstack([reach, -reach]))).any():
@@ -117,11 +118,13 @@ def _polish(log_density: LogDensity, point: FloatArray) -> tuple[FloatArray, Flo
     factor = np.diag(axis_scales(log_density, point))
     lengths = np.append(0.5 ** np.arange(20), 0)[:, None]
     for _ in range(200):
-        gradient, hessian = _derivatives(log_density, point, factor)
+        gradient, hessian, smooth = _derivatives(log_density, point, factor)
         curvatures, axes = np.linalg.eigh(-hessian)
         rounding = axes / np.sqrt(np.maximum(np.abs(curvatures), 1e-4))
         factor, move = factor @ rounding, rounding.T @ gradient
         if np.all(np.abs(curvatures - 1) < 1e-3) and np.linalg.norm(move) < 1e-5:
+            if not smooth:
+                break
             return point + factor @ move, factor
         if not np.all(np.abs(factor) < 1e150):
             break
@@ -138,8 +141,11 @@ def _polish(log_density: LogDensity, point: FloatArray) -> tuple[FloatArray, Flo
 
 def _derivatives(
     log_density: LogDensity, point: FloatArray, factor: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """The gradient and Hessian along the columns of `factor`, to fourth order, in one call."""
+) -> tuple[FloatArray, FloatArray, bool]:
+    """The gradient and Hessian along the columns of `factor`, to fourth order, in one call.
+
+    The flag says whether a coarser difference finds the same curvature. At a corner it does not.
+    """
     size = point.size
     pairs = list(combinations(range(size), 2))
     unit = np.eye(size)
@@ -161,4 +167,5 @@ def _derivatives(
     hessian = np.diag(bends[:size])
     for (i, j), bend in zip(pairs, bends[size:], strict=True):
         hessian[i, j] = hessian[j, i] = (bend - bends[i] - bends[j]) / 2
-    return slopes[:size], hessian
+    coarse = (values[0] + values[4]) / (2 * step) ** 2
+    return slopes[:size], hessian, bool(np.all(np.abs(coarse - bends) <= 0.1 * np.abs(bends)))

@@ -112,12 +112,15 @@ def _scatter(
 
 def _proposal_factor(step: ArrayLike, size: int) -> FloatArray:
     """A square root of the proposal's covariance."""
-    if np.ndim(step) < 2:
-        widths = checks.vector(step, "step", above_zero=True)
+    try:
+        matrix = np.asarray(step, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"step must hold numbers, in rows of equal length ({error}).") from None
+    if matrix.ndim < 2:
+        widths = checks.vector(matrix, "step", above_zero=True)
         if widths.size not in (1, size):
             raise InputError(f"step must have 1 or {size} values, not {widths.size}.")
         return np.diag(np.broadcast_to(widths, size))
-    matrix = np.asarray(step, dtype=float)
     if matrix.shape == (size, size) and np.allclose(matrix, matrix.T, atol=0):
         factor = _cholesky(matrix)
         if factor is not None:

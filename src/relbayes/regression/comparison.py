@@ -134,7 +134,10 @@ def compare_priors(
     priors, positions = _priors(qs, measure), _positions(held_out, design.y.size)
     index = pd.Index([prior.q for prior in priors], name="q")
     whole, remarks = solve_with_scatter(design), []
-    fitted = solve_with_scatter(design.without(list(positions)))
+    try:
+        fitted = solve_with_scatter(design.without(list(positions)))
+    except InputError as error:
+        raise type(error)(f"These tests cannot be held out. {error}") from None
 
     def score(integrate: Callable[..., float], solution: Solution) -> FloatArray:
         values = np.full(len(priors), np.nan)
@@ -226,7 +229,10 @@ def _priors(qs: ArrayLike, measure: Measure) -> list[PowerPrior]:
 
 
 def _positions(held_out: int | Sequence[int], size: int) -> tuple[int, ...]:
-    positions = {checks.count(value, "held_out") for value in checks.vector(held_out, "held_out")}
+    values = checks.vector(held_out, "held_out")
+    if np.asarray(held_out).dtype == bool:
+        raise InputError("held_out takes positions, counted from 0, and not true or false.")
+    positions = {checks.count(value, "held_out") for value in values}
     if max(positions, default=0) >= size:
         raise InputError(f"held_out counts from 0 to {size - 1}, so {max(positions)} is no test.")
     return tuple(sorted(positions))

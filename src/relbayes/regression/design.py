@@ -39,6 +39,8 @@ class Design:
         if len(set(design.names)) < len(design.names):
             raise InputError(f"Each coefficient needs its own name, but they are {design.names}.")
         design._check(matrix, len(responses))
+        for name, column in zip(names, matrix.T, strict=True):
+            _check_size(column, name)
         return design
 
     @property
@@ -115,10 +117,16 @@ def check_order(x: Any, y: Any) -> None:
 def _responses(x: Any, y: ArrayLike) -> FloatArray:
     check_order(x, y)
     responses = checks.vector(y, "y", min_size=1)
-    size = np.abs(responses).max()
-    if size and not 1e-120 < size < 1e120:
-        raise InputError(f"y is of size {size:g}: its squares do not fit a floating-point number.")
+    _check_size(responses, "y")
     return responses
+
+
+def _check_size(values: FloatArray, name: str) -> None:
+    size = np.abs(values).max()
+    if size and not 1e-70 < size < 1e70:
+        raise InputError(
+            f"{name} is of size {size:g}, too extreme for the sums of squares. Use another unit."
+        )
 
 
 def _numbers(x: Any) -> FloatArray:

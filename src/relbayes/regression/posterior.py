@@ -81,7 +81,9 @@ class LinearPosterior(Result):
     def line(self, x: ArrayLike | None = None) -> Any:
         """The Student t distribution of the mean response at each point."""
         centre, leverage = self._at(x)
-        return stats.t(self.dof, centre, self.scatter * np.sqrt(leverage))
+        # A line through the origin is certain there, but SciPy takes no scale of zero.
+        scale = np.maximum(self.scatter * np.sqrt(leverage), np.finfo(float).tiny)
+        return stats.t(self.dof, centre, scale)
 
     def predictive(self, x: ArrayLike | None = None) -> Any:
         """The Student t distribution of one new response at each point."""
@@ -133,6 +135,8 @@ class LinearPosterior(Result):
         """
         design, prior = self._solution.design, self.prior
         points = np.asarray(points, dtype=float)
+        if points.shape[1:] != (len(self.names) + 1,):
+            raise InputError(f"points must be rows of ({', '.join(self.names)}, σ).")
         theta, sigma = points[:, :-1], points[:, -1]
         constant = theta[:, :1] if design.intercept else 0.0
         residuals = design.y - constant - theta[:, int(design.intercept) :] @ design.x.T

@@ -5,7 +5,7 @@ add to those of the data.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args
 
@@ -69,7 +69,7 @@ class ScatterPrior:
         checks.fields(self, sigma=checks.positive, dof=checks.positive)
 
     @classmethod
-    def from_lives(cls, campaigns: Iterable[ArrayLike]) -> Self:
+    def from_lives(cls, campaigns: Iterable[ArrayLike] | Mapping[Any, ArrayLike]) -> Self:
         """Pool the scatter of ln(life) over earlier campaigns, one list of lives each.
 
         The campaigns may differ in median life, but must share their σ with the new part.
@@ -77,6 +77,10 @@ class ScatterPrior:
         >>> ScatterPrior.from_lives([[900, 1200, 1500], [31000, 42000]]).dof
         3.0
         """
+        if not isinstance(campaigns, Iterable):
+            raise InputError(f"campaigns must be a list of lists of lives, not {campaigns!r}.")
+        if isinstance(campaigns, Mapping):
+            campaigns = campaigns.values()
         lives = [
             checks.vector(campaign, f"Campaign {i + 1}", above_zero=True, min_size=1)
             for i, campaign in enumerate(campaigns)

@@ -23,7 +23,7 @@ from relbayes.errors import (
     RelbayesWarning,
 )
 from relbayes.safelife.rules import THREE_SIGMA, Method, SafeLifeRule, noncentral_t_cdf
-from relbayes.safelife.sample import BRING_SCATTER, Sample, SigmaPrior, sigma_prior
+from relbayes.safelife.sample import BRING_SCATTER, Sample, SigmaPrior, life_from_log, sigma_prior
 
 LABELS: dict[Method, str] = {
     "scatter_factor": "scatter-factor",
@@ -225,7 +225,7 @@ def predictive_life(
     sample = Sample.of(lives)
     dof, scatter = sample.scatter(sigma_prior(prior))
     reach = special.stdtrit(dof, probability) * scatter * math.sqrt(1 + 1 / sample.size)
-    return float(np.exp(sample.mean + reach))
+    return life_from_log(sample.mean + reach)
 
 
 def _apply(rule: SafeLifeRule, lives: ArrayLike) -> SafeLife:

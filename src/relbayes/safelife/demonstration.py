@@ -40,10 +40,11 @@ class DemonstrationPlan(Result):
         if self.units is None:
             expected = checks.non_negative(truth, "truth") * (self.time or 0.0)
             return float(special.pdtr(self.failures, expected))
-        log_survival = self._missions * math.log(checks.probability(truth, "truth"))
+        if (truth := checks.finite(truth, "truth")) not in (0, 1):
+            checks.probability(truth, "truth")
         if self.units <= self.failures:
             return 1.0
-        fails = -math.expm1(log_survival)
+        fails = -math.expm1(special.xlogy(self._missions, truth))
         return float(special.betaincc(self.failures + 1, self.units - self.failures, fails))
 
     @property
@@ -156,6 +157,8 @@ def demonstration_length(
             while excess(high) < 0:
                 high += 1
             missions = math.exp(optimize.brentq(excess, low - 30, high, xtol=1e-10))
+    if special.xlogy(1 / shape, missions) + math.log(mission) > 700:
+        raise InputError("No test of a practical length can show this. Use more units.")
     time = mission * missions ** (1 / shape)
     bayesian = prior is not None
     return DemonstrationPlan(reliability, confidence, failures, units, time, bayesian, missions)
@@ -176,7 +179,7 @@ def demonstration_time(
     confidence, failures = _terms(confidence, failures)
     events, credit = 1.0, 0.0
     if prior is not None:
-        known = prior if isinstance(prior, GammaPoisson) else GammaPoisson.from_prior(prior)
+        known = _conjugate(GammaPoisson, prior, "gamma for the failure rate")
         events, credit = known.shape, known.rate
     time = max(0.0, float(special.gammaincinv(events + failures, confidence)) / rate - credit)
     if not time:
@@ -192,8 +195,15 @@ def _beta(prior: Any) -> tuple[float, float]:
     """The prior's shapes. The classical plan is the Bayesian one for Beta(0, 1)."""
     if prior is None:
         return 0.0, 1.0
-    known = prior if isinstance(prior, BetaBinomial) else BetaBinomial.from_prior(prior)
+    known = _conjugate(BetaBinomial, prior, "beta for the reliability")
     return known.a, known.b
+
+
+def _conjugate(pair: Any, prior: Any, wanted: str) -> Any:
+    try:
+        return prior if isinstance(prior, pair) else pair.from_prior(prior)
+    except InputError:
+        raise InputError(f"prior must be a frozen, unshifted scipy.stats.{wanted}.") from None
 
 
 def _warn_of_empty_test() -> None:

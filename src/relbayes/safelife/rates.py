@@ -13,6 +13,7 @@ from scipy import integrate, optimize, special, stats
 from relbayes.core import Result, checks, format_number
 from relbayes.core.types import FloatArray
 from relbayes.errors import ConvergenceError, ImproperPosteriorError, InputError
+from relbayes.life.laws import Normal
 from relbayes.safelife.sample import Sample, SigmaPrior, assumed_sigma, sigma_prior
 
 RateMethod = Literal["predictive", "averaged", "density"]
@@ -48,8 +49,8 @@ class UsableHours(Result):
             return []
         lowest, age = format_number(self.lowest_rate, 3), format_number(self.lowest_at, 3)
         return [
-            f"The rate never falls below {lowest} an hour, which it reaches near {age} hours. It "
-            "is higher before that because the tests cannot rule out a very large σ."
+            f"Up to the median life the rate never falls below {lowest} an hour, which it reaches "
+            f"near {age} hours. It is higher before that because a very large σ is not ruled out."
         ]
 
 
@@ -132,7 +133,7 @@ class FailureRate(Result):
         known, width = math.isinf(self.dof), self._width
         if self.method == "predictive":
             if known:
-                return _log_normal_hazard(age / width) - math.log(width)
+                return Normal().log_hazard(age / width) - math.log(width)
             return stats.t.logpdf(age, self.dof, 0, width) - stats.t.logsf(age, self.dof, 0, width)
         if self.method == "density" and known:
             return stats.norm.logpdf(age, 0, width)
@@ -140,7 +141,7 @@ class FailureRate(Result):
 
     def _log_average(self, age: FloatArray) -> Any:
         """Eq. 50 in units of σ: average over the sampling error of the mean log life."""
-        conditional = _log_normal_hazard if self.method == "averaged" else stats.norm.logpdf
+        conditional = Normal().log_hazard if self.method == "averaged" else stats.norm.logpdf
         root = math.sqrt(self.tests)
 
         def integrand(error: FloatArray, age: FloatArray) -> FloatArray:
@@ -210,13 +211,3 @@ def failure_rate(
             'Use method="predictive", more tests, or prior knowledge of the scatter.'
         )
     return FailureRate(method, sample.size, math.exp(sample.mean), scatter, dof)
-
-
-def _log_normal_hazard(z: FloatArray) -> FloatArray:
-    """ln(φ(z)/(1 − Φ(z))), accurate in both tails."""
-    early, late = np.minimum(z, 0), np.maximum(z, 0)
-    return np.where(
-        z < 0,
-        stats.norm.logpdf(early) - special.log_ndtr(-early),
-        0.5 * math.log(2 / math.pi) - np.log(special.erfcx(late / math.sqrt(2))),
-    )

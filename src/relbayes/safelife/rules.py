@@ -20,6 +20,7 @@ from relbayes.safelife.sample import (
     Sample,
     SigmaPrior,
     assumed_sigma,
+    life_from_log,
     posterior_dof,
     sigma_prior,
 )
@@ -90,7 +91,7 @@ class SafeLifeRule:
     def __call__(self, lives: ArrayLike) -> Any:
         """The safe life, without cautions. A matrix gives one for each of its rows."""
         if np.asarray(lives, dtype=object).ndim != 2:
-            return math.exp(self._log_life(Sample.of(lives)))
+            return life_from_log(self._log_life(Sample.of(lives)))
         flat = checks.vector(np.ravel(lives), "lives", above_zero=True, min_size=1)
         logs = np.log(flat).reshape(np.shape(lives))
         tests = len(logs[0])

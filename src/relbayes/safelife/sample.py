@@ -46,6 +46,12 @@ class Sample:
         return dof, math.sqrt((self.squares + prior.squares) / dof)
 
 
+def life_from_log(log_life: float) -> float:
+    """A life from its logarithm: infinite, not an error, beyond the range of floats."""
+    with np.errstate(over="ignore"):
+        return float(np.exp(log_life))
+
+
 def posterior_dof(tests: int, prior: SigmaPrior) -> float:
     """The degrees of freedom that remain for σ, if any do."""
     if tests == 1 and not prior.squares:
