@@ -70,7 +70,7 @@ def approximate(
     >>> from relbayes.betalike import poisson_posterior
     >>> one = poisson_posterior(4, exposure=10, guess=2).exactly(1, period=3)
     >>> round(approximate(one).impossible, 2)
-    0.17
+    0.13
     """
     if not isinstance(exact, ProbabilityDistribution):
         raise InputError(

@@ -13,7 +13,7 @@ from relbayes.betalike.moments import Moments
 from relbayes.betalike.quadrature import gauss
 from relbayes.core import checks
 from relbayes.core.types import FloatArray
-from relbayes.errors import InputError
+from relbayes.errors import ConvergenceError, InputError
 
 _SIGMAS = 6.0  # The source keeps each sum within this many standard deviations of its mean.
 
@@ -95,11 +95,11 @@ def _maxent_sum(n: int, shape: float) -> MaxEntDensity:
     reach = _SIGMAS * total.sd
     try:
         return maxent(total, support=(max(total.mean - reach, 0), total.mean + reach))
-    except InputError:
+    except (InputError, ConvergenceError):  # The second comes just short of the first's limit.
         raise InputError(
-            f"The MaxEnt route fails for a sum of {n} wait(s) of shape {shape:.3g}: no density "
-            f"within six standard deviations of its mean has its kurtosis, {total.kurtosis:.3g}. "
-            "The exact method has no such limit."
+            f"The MaxEnt route fails for a sum of {n} wait(s) of shape {shape:.3g}: its kurtosis, "
+            f"{total.kurtosis:.3g}, is too large for a density within six standard deviations of "
+            "the mean. The exact method has no such limit."
         ) from None
 
 

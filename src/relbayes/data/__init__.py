@@ -1,6 +1,6 @@
 """The data sets of the course, and the reader of users' tables."""
 
-from relbayes.data.betalike import air_conditioner, o_rings
+from relbayes.data.betalike import air_conditioner, o_rings, ship_damage
 from relbayes.data.fatigue import simulated_sn_specimens, simulated_sn_truth
 from relbayes.data.he import e739_specimens, turbine_disks
 from relbayes.data.life import generator_fans, turbine_cracks
@@ -20,6 +20,7 @@ __all__ = [
     "o_rings",
     "read_life",
     "read_sn",
+    "ship_damage",
     "simulated_sn_specimens",
     "simulated_sn_truth",
     "turbine_cracks",

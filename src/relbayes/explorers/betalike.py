@@ -19,7 +19,7 @@ from relbayes.betalike import (
 from relbayes.core import format_number
 from relbayes.core.types import FloatArray
 from relbayes.data.betalike import o_rings
-from relbayes.errors import ConvergenceError, InputError
+from relbayes.errors import InputError
 from relbayes.explorers.controls import Choice, Control, Slider, Toggle
 from relbayes.explorers.explorer import Explorer
 from relbayes.life import LifeData, LifePosterior, LifePrior, life_posterior
@@ -191,7 +191,7 @@ def renewal_explorer() -> Explorer:
         ax.set(xlabel="events in the period", ylabel="probability")
         try:
             route = np.array([renewal_exactly(m, method="maxent", **model) for m in counts])
-        except (InputError, ConvergenceError) as failure:
+        except InputError as failure:
             route, sentence = np.full(counts.size, np.nan), str(failure)
         else:
             error = format_number(np.abs(route - exact).max(), 2)

@@ -97,7 +97,13 @@ def plot_logistic(
 
 
 @styled
-def plot_rate(posterior: PoissonPosterior, *, at: Any = None, confidence: float = 0.9) -> Figure:
+def plot_rate(
+    posterior: PoissonPosterior,
+    *,
+    at: Any = None,
+    confidence: float = 0.9,
+    label: str = "events a unit of exposure",
+) -> Figure:
     """The rate along the first predictor, with its credible band and the observed rates.
 
     The point `at` is marked, and any other predictors are held there, or else at their means.
@@ -110,7 +116,7 @@ def plot_rate(posterior: PoissonPosterior, *, at: Any = None, confidence: float 
     _draw_data(ax, posterior, observed, posterior.exposure)
     top = max(observed.max(), band[1].max())
     ax.set(
-        ylabel="events a unit of exposure",
+        ylabel=literal(label),
         ylim=np.array([-0.04, 1.05]) * np.clip(band.max(), top, 2 * top),
     )
     _mark(ax, posterior, at)
