@@ -14,8 +14,8 @@ def life():
 
 
 def sn():
-    truth = SNCurve("Ia", {"A1": 10.3, "A2": -2.4, "A3": 230, "tau": 0.18})
-    tests = truth.simulate(np.repeat([420, 360, 310, 275, 255, 245], 4), runout_at=1e7, rng=14)
+    truth = SNCurve("IIa", {"A1": 8.2, "A2": -1.5, "mu_f": 2.42, "sigma_f": 0.015, "tau": 0.12})
+    tests = truth.simulate(np.repeat([440, 360, 310, 280, 260, 230], 4), runout_at=1e7, rng=14)
     cycles = [float(f"{life:.3g}") for life in tests.cycles]
     result = np.where(tests.runout, "Run-out", "Failed")
     return pd.DataFrame({"Stress (MPa)": tests.stress, "Cycles": cycles, "Result": result})

@@ -200,6 +200,7 @@ class LifeStudy(Study):
             "fraction": self.fraction,
             "confidence": self.confidence,
             "prior": {"guess": self.prior.guess, "shape_range": list(self.prior.shape_range or ())},
+            "compared": self.models,
             "models": models,
             "average": self._json(self.average),
             "reliability_bound": self.found and self.found.reliability_bound,

@@ -24,6 +24,9 @@ _OPTIONS = {
     r"assumed scatter factor,": "assumed scatter factor (--scatter-factor),",
     r"similar parts \(ScatterPrior\)": "similar parts (--scatter-prior)",
     r", ([^,.]+), or (?:use )?a proper prior on [^.]*\(\w+Prior\)": r", or \1",
+    r"Give those priors\.": "Give those priors with --prior, or use the kind life at one stress.",
+    r"with your own priors": "with your own priors (--prior)",
+    r"Leave out the ratio": "Leave out --at-ratio",
     r"relbayes\.life": "the kind life",
 }
 
@@ -43,8 +46,23 @@ def naming_options() -> Iterator[None]:
             yield
     except RelbayesError as error:
         raise type(error)(in_options(str(error))) from None
-    for message in messages:
+    for message in _merged(messages):
         warn(in_options(message))
+
+
+def _merged(messages: list[str]) -> Iterator[str]:
+    """One message for all the models of which the same is said, but for a figure in brackets."""
+    groups: dict[Any, list[Any]] = {}
+    for message in messages:
+        parts = re.fullmatch(r"Model (\S+): ([^()]*)\(([^()]*)\)([^()]*)", message)
+        groups.setdefault(parts.group(2, 4) if parts else message, []).append(parts)
+    for key, group in groups.items():
+        if isinstance(key, str):
+            yield key
+        else:
+            models, figures = ("; ".join(parts[i] for parts in group) for i in (1, 3))
+            named = f"Model{'s' * (len(group) > 1)} {models.replace(';', ',')}"
+            yield f"{named}: {key[0]}({figures}){key[1]}"
 
 
 @contextlib.contextmanager

@@ -5,10 +5,11 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
-from relbayes.analysis.messages import attempt, collected_warnings, warn
+from relbayes.analysis.messages import attempt, collected_warnings, naming_options, warn
 from relbayes.analysis.sn_priors import other_priors, priors_in
 from relbayes.analysis.sn_question import SNQuestion
 from relbayes.analysis.study import (
@@ -34,6 +35,8 @@ from relbayes.fatigue import (
     sn_posterior,
 )
 
+_DRAWS_FOR_OTHER_PRIORS = 8000
+
 
 @analysis
 def analyze_sn(
@@ -47,6 +50,7 @@ def analyze_sn(
     at_ratio: float | None = None,
     fraction: float = 0.05,
     confidence: float = 0.95,
+    draws: int = 32_000,
     rng: Seed = 0,
     **reading: Any,
 ) -> Study:
@@ -54,23 +58,34 @@ def analyze_sn(
 
     The answer is the lowest among the `models` that the data support. `method` is ``"bayes"``
     for bounds, or ``"ml"`` for quick estimates. `prior` is a TOML file with a table for each
-    parameter. Further keywords are those of `relbayes.data.read_sn`.
+    parameter, and `draws` the size of each posterior sample. Further keywords are those of
+    `relbayes.data.read_sn`.
+
+    >>> from relbayes.resources import EXAMPLES
+    >>> quick = analyze_sn(EXAMPLES / "sn.csv", models="Ia", method="ml")
+    >>> list(quick.to_dict()["models"]["Ia"]["mle"])
+    ['A1', 'A2', 'A3', 'tau', 'loglik']
     """
     names = list(dict.fromkeys(SNModel.named(name).name for name in listed_models(models)))
     bayes = checks.choice(method, "--method", ("ml", "bayes")) == "bayes"
     if prior is not None and not bayes:
         raise InputError("--method ml uses no prior. Leave out --prior, or use --method bayes.")
+    sampling = {"draws": checks.count(draws, "--draws", minimum=100), "rng": rng}
     priors = {} if prior is None else priors_in(load(prior))
     records = read_sn(source, **reading)
+    data = SNData.from_records(records)
+    if at_ratio is None and data.several_ratios:
+        at_ratio = float(np.min(data.ratio))  # At a given maximum stress, it does the most damage.
     question = SNQuestion(
-        SNData.from_records(records),
+        data,
         checks.positive(records.life.max() if cycles is None else cycles, "--cycles"),
         None if at is None else checks.positive(at, "--at"),
         None if at_ratio is None else checks.finite(at_ratio, "--at-ratio"),
         checks.probability(fraction, "--fraction"),
         check_confidence(confidence),
     )
-    return SNStudy(records, names, priors if bayes else None, question, rng)
+    with naming_options():
+        return SNStudy(records, names, priors if bayes else None, question, sampling)
 
 
 def specimen_counts(records: SNRecords) -> str:
@@ -91,10 +106,11 @@ class SNStudy(Study):
         models: list[str],
         priors: dict[str, Any] | None,
         question: SNQuestion,
-        seed: Any,
+        sampling: dict[str, Any],
     ) -> None:
         self.records, self.reading, self.data = records, records.reading, question.data
-        self.models, self.own_priors, self.question, self.seed = models, priors, question, seed
+        self.models, self.own_priors, self.question = models, priors, question
+        self.seed, self.draws = sampling["rng"], sampling["draws"]
         self.level = percent(question.confidence)
         self.bayes = None
         if priors is None:
@@ -102,16 +118,17 @@ class SNStudy(Study):
             self.support = {name: -fit.aic / 2 for name, fit in self.ml.fits.items()}
             self.design = {name: question.estimates(fit) for name, fit in self.ml.fits.items()}
         else:
-            with collected_warnings() as self.ml_cautions:  # They belong to the classical result.
+            with collected_warnings():  # Each fit keeps its own, for the classical result.
                 self.ml, reason = attempt(compare_sn_fits, self.data, models)
             for why in self.ml.failed.values() if self.ml else [reason]:
-                warn(f"No maximum likelihood fit, so the prior matters: {why}")
-            self.bayes = compare_sn_posteriors(self.data, models, priors=priors or None, rng=seed)
+                why = why.partition(" A Bayesian fit")[0]
+                warn(f"No maximum likelihood fit, so the prior matters. {why}")
+            self.bayes = compare_sn_posteriors(self.data, models, priors=priors or None, **sampling)
             self.support = {name: p.log_evidence for name, p in self.bayes.posteriors.items()}
             self.design = {name: question.bounds(p) for name, p in self.bayes.posteriors.items()}
         self.plausible = plausible(self.support)
         self.lead = self._lowest("life" if question.stress else "strength")
-        question.warn_beyond_tests()
+        question.warn_beyond_tests(self.design[self._lowest("strength")]["strength"])
 
     def counts(self) -> str:
         return specimen_counts(self.records)
@@ -130,7 +147,7 @@ class SNStudy(Study):
 
     def answer(self) -> list[str]:
         question, data, lines = self.question, self.data, []
-        share = percent(1 - question.fraction)
+        share = f"{'at least ' * bool(self.bayes)}{percent(1 - question.fraction)}"
         opening = f"With {self.level} probability," if self.bayes else "By maximum likelihood,"
         if question.stress:
             model = self._lowest("life")
@@ -161,7 +178,8 @@ class SNStudy(Study):
     def assumptions(self) -> list[str]:
         described = "; ".join(f"{m}: {SNModel.named(m).description}" for m in self.models)
         ratio = (
-            "Cycle ratios R act through the equivalent stress, S(1 − R)^q."
+            "Cycle ratios R act through the equivalent stress, S(1 − R)^q. The answer is for "
+            f"R = {self.question.ratio:g} (--at-ratio; unless given, the lowest tested)."
             if self.data.several_ratios
             else "The answer holds only at the cycle ratio of the tests."
         )
@@ -214,9 +232,12 @@ class SNStudy(Study):
             models[name] = {
                 "mle": fit and {**fit.parameters, "loglik": fit.loglik},
                 "aic": fit and fit.aic,
+                "mle_cautions": fit and list(fit.cautions),
                 "log_evidence": posterior and posterior.log_evidence,
                 "log_evidence_error": posterior and posterior.log_evidence_error,
+                "lppd": posterior and posterior.criteria.lppd,
                 "waic": posterior and posterior.criteria.waic,
+                "waic_variance": posterior and posterior.criteria.waic_variance,
                 "posterior": posterior and posterior.summary()[["mean", "sd"]].to_dict("index"),
                 "design": self.design.get(name),
             }
@@ -232,6 +253,7 @@ class SNStudy(Study):
             "method": "bayes" if self.bayes else "ml",
             "cycles": question.cycles,
             "at": question.stress,
+            "at_ratio": question.ratio,
             "fraction": question.fraction,
             "confidence": question.confidence,
             "design": {k: self.design[self._lowest(k)][k] for k in self.design[self.lead]},
@@ -244,19 +266,37 @@ class SNStudy(Study):
     def plots(self) -> Iterator[Part]:
         from relbayes.plots import fatigue as plots
 
+        question = self.question
         caption = f"The tests and Model {self.lead}, which gives the answer."
+        asked = {"probability": question.fraction, "ratio": question.ratio}
         if self.bayes is None:
-            yield picture(caption, plots.plot_fit, self.ml.fits[self.lead])
+            yield picture(caption, plots.plot_fit, self.ml.fits[self.lead], **asked)
             return
         posterior = self.bayes.posteriors[self.lead]
-        yield picture(caption, plots.plot_predictive, posterior)
+        level = question.confidence
+        yield picture(caption, plots.plot_design_curve, posterior, confidence=level, **asked)
+        caption = "The fatigue limit by each model."
+        yield picture(caption, plots.plot_fatigue_limits, list(self.bayes.posteriors.values()))
         caption = "Each parameter's prior and posterior. Where they are alike, the data say little."
         yield picture(caption, plots.plot_marginals, posterior)
 
     def comparison(self) -> Iterator[Part]:
+        yield (
+            say(
+                "The evidence is how well a model predicted these tests, averaged over its prior; it",
+                "decides which models are plausible. The other rows are there as a second opinion.",
+            )
+            if self.bayes
+            else say("AIC rewards fit and charges for each parameter.")
+        )
         yield self.bayes or self.ml
         if self.bayes:
             yield self.bayes.posteriors[self.lead]
+        yield say(
+            "At a stress S above the limit, log10 of the life is A1 + A2 log10(S − limit), with",
+            "the scatter tau, or 10^(B1 + B2 log10 S). A fixed limit is A3; a random one has a",
+            "log10 with the location mu_f and the scale sigma_f.",
+        )
 
     def priors(self) -> Iterator[Part]:
         if self.bayes is None:
@@ -264,14 +304,16 @@ class SNStudy(Study):
             return
         posterior = self.bayes.posteriors[self.lead]
         yield posterior.prior
-        rows, notes = (
-            {"as used": self.question.labelled(self.design[self.lead])},
-            [self.question.legend(bounds=True)],
-        )
+        rows = {"as used": self.question.labelled(self.design[self.lead])}
+        draws = min(self.draws, _DRAWS_FOR_OTHER_PRIORS)
+        notes = [
+            self.question.legend(bounds=True),
+            f"The other priors have {draws:,} draws each, so a small difference may be chance.",
+        ]
         for label, priors in other_priors(self.data, posterior, self.own_priors or {}).items():
             with collected_warnings():  # They concern priors that the user did not choose.
                 other, reason = attempt(
-                    sn_posterior, self.data, self.lead, priors=priors, rng=self.seed
+                    sn_posterior, self.data, self.lead, priors=priors, draws=draws, rng=self.seed
                 )
             if other and other.draws.converged:
                 rows[label] = self.question.labelled(self.question.bounds(other))

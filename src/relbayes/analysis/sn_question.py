@@ -42,7 +42,7 @@ class SNQuestion:
         value = number(stress, self.data.stress_unit)
         if not self.data.several_ratios:
             return f"a stress of {value}"
-        return f"a maximum stress of {value} and a cycle ratio of {self.ratio or 0:g}"
+        return f"a maximum stress of {value} and a cycle ratio of {self.ratio:g}"
 
     def label(self, name: str) -> str:
         """The heading of a column of lives, or else of stresses."""
@@ -62,7 +62,7 @@ class SNQuestion:
             f"{number(self.cycles, self.data.life_unit)}{life}."
         )
 
-    def warn_beyond_tests(self) -> None:
+    def warn_beyond_tests(self, strength: float) -> None:
         """Say where the question goes beyond what was tested."""
         data = self.data
         if self.cycles > data.cycles.max():
@@ -70,12 +70,13 @@ class SNQuestion:
                 f"No test ran beyond {number(data.cycles.max(), data.life_unit)}, so the strength "
                 f"at {number(self.cycles)} is an extrapolation that the data cannot check."
             )
-        if data.several_ratios:
-            ratios = np.asarray(data.ratio)
-            if not ratios.min() <= (self.ratio or 0) <= ratios.max():
-                warn(f"The cycle ratio {self.ratio or 0:g} (--at-ratio) is beyond those tested.")
-        elif self.stress and not data.stress.min() <= self.stress <= data.stress.max():
-            warn(
-                f"Stresses from {number(data.stress.min())} to {number(data.stress.max())} were "
-                f"tested, so the life at {number(self.stress)} is an extrapolation."
-            )
+        ratios = np.asarray(data.ratio)
+        if data.several_ratios and not ratios.min() <= self.ratio <= ratios.max():
+            warn(f"The cycle ratio {self.ratio:g} (--at-ratio) is beyond those tested.")
+        low, high = data.stress.min(), data.stress.max()
+        for what, stress in ("the life at", self.stress), ("the strength of", strength):
+            if stress and not low <= stress <= high:
+                warn(
+                    f"Stresses from {number(low)} to {number(high, data.stress_unit)} were tested, "
+                    f"so {what} {number(stress)} is an extrapolation."
+                )

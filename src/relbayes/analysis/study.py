@@ -21,7 +21,7 @@ from relbayes.analysis.display import Part, Section, Text, say
 from relbayes.analysis.messages import collected_warnings
 from relbayes.core import Result, Table, checks
 from relbayes.data import DataFile, Reading
-from relbayes.data.reader.source import load
+from relbayes.data.reader.source import FRAME_NAME, PASTED_NAME, load
 from relbayes.errors import InputError, RelbayesError
 
 P = ParamSpec("P")
@@ -198,11 +198,15 @@ class Analysis(Result):
         yield Text(self.warnings, "list") if self.warnings else say("There were none.")
 
     def _repeat_parts(self) -> Iterator[Part]:
-        file = self.reading.file
-        yield say("This command, run in the folder of the data file, gives the same numbers:")
+        yield say("This command, run in a folder with the files below, gives the same numbers:")
         yield Text([self.command], "code")
-        yield say(f"The file {file.name} has {len(file.content):,} bytes and the SHA-256 checksum")
-        yield Text([file.sha256], "code")
+        for file in self._files.values():
+            yield say(f"{file.name} has {len(file.content):,} bytes and the SHA-256 checksum")
+            yield Text([file.sha256], "code")
+        if self.reading.file.name in (FRAME_NAME, PASTED_NAME):
+            yield say(
+                "The data did not come from a file. A report saved as .ipynb holds a copy of them."
+            )
         packages = ", ".join(f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas"))
         effect = "" if self._study.random else ", but no figure here depends on random numbers"
         yield say(

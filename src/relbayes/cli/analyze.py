@@ -105,7 +105,7 @@ _KINDS: dict[str, tuple[str, Sequence[click.Option]]] = {
             _option("--prior", "FILE", "A TOML file with a table for each parameter's prior."),
             _option("--at", "S", "A stress at which to give the life.", float),
             _option(
-                "--at-ratio", "R", "The cycle ratio to answer for, if several were tested.", float
+                "--at-ratio", "R", "The cycle ratio to answer for. Default: the lowest.", float
             ),
             _option(
                 "--cycles",
@@ -114,6 +114,7 @@ _KINDS: dict[str, tuple[str, Sequence[click.Option]]] = {
                 float,
             ),
             _option("--fraction", "P", "The share that may fail. Default: 0.05.", float),
+            _option("--draws", "N", "Posterior draws for each model. Default: 32000.", int),
             _column("--stress", "maximum stresses"),
             _column("--life", "lives"),
             _column("--ratio", "cycle ratios, or none"),

@@ -16,7 +16,7 @@ from relbayes.analysis.messages import collected_warnings
 from relbayes.core import Table, checks
 from relbayes.data import DataFile
 from relbayes.data.reader.cells import printable, spelled
-from relbayes.data.reader.source import load
+from relbayes.data.reader.source import PASTED_NAME, load
 from relbayes.data.reader.table import Column, read_table
 from relbayes.errors import InputError, RelbayesError
 from relbayes.explorers import fields
@@ -118,7 +118,7 @@ class DataForm:
     def _pasted(self) -> None:
         text = self._paste.value
         self._new_file(
-            DataFile("pasted.txt", text.encode(errors="replace")) if text.strip() else None
+            DataFile(PASTED_NAME, text.encode(errors="replace")) if text.strip() else None
         )
 
     def _new_file(self, file: DataFile | None) -> None:
@@ -193,7 +193,7 @@ class DataForm:
                 raise InputError(f"{path} exists already. Choose another name, or delete it.")
             with collected_warnings() as messages:
                 write_report(self.analysis, path)
-            return _html([Text([f"Saved {path} beside this notebook.", *messages], "lead")])
+            return _html([Text([f"Saved {path.resolve()}", *messages], "lead")])
 
         self._report(self._saved, "Writing the report...", work)
 

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from relbayes.analysis import Analysis, analyze_life
+from relbayes.analysis.life_question import plausible_models
 from relbayes.analysis.lifetimes import longest_time
 from relbayes.analysis.messages import collected_warnings
 from relbayes.core import format_number
@@ -18,10 +19,10 @@ from relbayes.plots.life import model_label, model_look, time_label
 from relbayes.plots.style import BLACK, COLORS, GREY
 from relbayes.resources import EXAMPLES
 
-__all__ = ["DataForm", "mission_explorer"]
+__all__ = ["DataForm", "own_data_explorer"]
 
 
-def mission_explorer(analysis: Analysis | None = None) -> Explorer:
+def own_data_explorer(analysis: Analysis | None = None) -> Explorer:
     """How the reliability from an analysis of lives moves with the mission and the prior.
 
     Without an analysis it uses the example of the kind ``life``.
@@ -38,12 +39,13 @@ def mission_explorer(analysis: Analysis | None = None) -> Explorer:
     start = settings["at"] or float(f"{longest / 2:.1g}")
     until, guessed = max(3 * longest, start), settings["prior"]["guess"]
     times = until * np.linspace(0.02, 1, 40) ** 2
+    models = settings["compared"]
     level, (low, high) = settings["confidence"], settings["prior"]["shape_range"]
 
     @functools.lru_cache(maxsize=32)
     def fitted(prior: LifePrior) -> tuple[LifeComparison, dict[str, np.ndarray], bool]:
         with collected_warnings() as cautions:
-            comparison = compare_life_models(data, prior)
+            comparison = compare_life_models(data, prior, models=models)
         curves = {m: p.predictive_reliability(times) for m, p in comparison.posteriors.items()}
         return comparison, curves, bool(cautions)
 
@@ -54,11 +56,12 @@ def mission_explorer(analysis: Analysis | None = None) -> Explorer:
         comparison, curves, pressed = fitted(prior)
         for model, curve in curves.items():
             ax.plot(times, curve, label=model_label(model), **model_look(model))
-        reliability = comparison.reliability(at)
-        mean, (bound, top) = reliability.mean(), reliability.ppf([1 - level, level])
+        mean = comparison.predictive_reliability(at)
+        plausible = (comparison.posteriors[model] for model in plausible_models(comparison))
+        bound = min(posterior.reliability(at).ppf(1 - level) for posterior in plausible)
         ax.axvspan(longest, until, color=GREY, alpha=0.12, linewidth=0, label="beyond the data")
-        ax.vlines(at, bound, top, color=COLORS["data"], linewidth=3)
-        ax.plot(at, mean, "o", color=BLACK, label="average, with its bounds")
+        ax.vlines(at, bound, mean, color=COLORS["data"], linewidth=3)
+        ax.plot(at, mean, "o", color=BLACK, label="estimate, down to the bound")
         ax.set(
             xlim=(0, 1.02 * until), ylim=(0, 1.02), xlabel=time_label(data), ylabel="reliability"
         )
@@ -72,10 +75,10 @@ def mission_explorer(analysis: Analysis | None = None) -> Explorer:
     guess = guessed or float(f"{longest:.1g}")
     controls: dict[str, Control] = {
         "at": Slider("mission time", min(longest / 100, start), until, float(start), log=True),
-        "low": Slider("smallest shape", min(0.1, low), max(3.0, low), low, log=True),
-        "high": Slider("largest shape", min(1.0, high), max(20.0, high), high, log=True),
+        "low": Slider("smallest shape", min(0.01, low), max(3.0, low), low, log=True),
+        "high": Slider("largest shape", min(1.0, high), max(100.0, high), high, log=True),
         "use_guess": Toggle("use the guess", bool(guessed) or not data.n_failures),
         "guess": Slider("guessed life", guess / 10, guess * 10, guess, log=True),
     }
-    alt = "Reliability against time by three models, and the average's bounds at the mission time."
+    alt = "Reliability against time by three models, with the estimate and bound at the mission."
     return Explorer("Your data, your mission", draw, controls, alt=alt)

@@ -15,6 +15,8 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 20_000_000
 
+FRAME_NAME, PASTED_NAME = "DataFrame.csv", "pasted.txt"
+
 
 @dataclass(frozen=True)
 class DataFile:
@@ -85,7 +87,7 @@ def _from_frame(frame: pd.DataFrame) -> DataFile:
     numbered = pd.api.types.is_integer_dtype(frame.columns)
     header = [f"column {i + 1}" if numbered else str(name) for i, name in enumerate(frame.columns)]
     text = frame.to_csv(index=False, header=header, float_format=_spell, lineterminator="\n")
-    return DataFile("DataFrame.csv", text.encode(errors="replace"))
+    return DataFile(FRAME_NAME, text.encode(errors="replace"))
 
 
 def _spell(number: float) -> str:
