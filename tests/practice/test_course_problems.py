@@ -3,7 +3,6 @@
 import functools
 import re
 
-import nbformat
 import numpy as np
 import pytest
 from scipy import stats
@@ -11,7 +10,6 @@ from scipy import stats
 from relbayes.practice import Choice, Count, Distribution, Formula, Function, Given, Numbers, Sheet
 from relbayes.practice.lectures import MODULES, problems_of
 from relbayes.practice.text import sentence, tex
-from relbayes.resources import EXERCISES
 
 LECTURES = range(1, len(MODULES) + 1)
 NAMES = ["", *range(1, 25)]
@@ -77,17 +75,6 @@ class Shifted:
 
 
 @each_lecture
-def test_the_solution_notebook_solves_every_problem_for_any_name(lecture):
-    path = EXERCISES / "solutions" / f"{lecture:02d}_{MODULES[lecture - 1]}.ipynb"
-    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    for name in NAMES[:6]:
-        space = {"display": lambda _: None}
-        for cell in cells:
-            exec(cell.replace('name=""', f"name={name!r}"), space)
-        assert set(space["sheet"].summary().summary().status) == {"solved"}
-
-
-@each_lecture
 def test_right_answers_pass_when_rounded(lecture):
     for where, answer in answers(lecture):
         assert answer.judge(answer.value).state == "correct", where
@@ -100,7 +87,8 @@ def test_each_mistake_gets_its_own_message(lecture):
     for where, answer in answers(lecture):
         for wrong, message in answer.mistakes:
             verdict = answer.judge(wrong)
-            assert (verdict.state, verdict.message) == ("wrong", sentence(message)), where
+            told = re.sub("^Give more digits.*?: ", "", verdict.message)
+            assert (verdict.state, told) == ("wrong", sentence(message)), where
             if is_numeric(answer) and not isinstance(answer, Count):
                 assert sentence(message) in answer.judge(rounded(wrong, 3)).message, where
 

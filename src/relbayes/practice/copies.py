@@ -1,7 +1,8 @@
 """Student copies of notebooks whose solutions are marked as nbgrader marks them.
 
 nbgrader's own release raises an error in every unanswered cell. A copy made here has
-placeholders instead, so that it runs to the end.
+placeholders instead, so that it runs to the end. It keeps the cells' nbgrader metadata, so it
+can be handed in and autograded all the same.
 """
 
 import ast
@@ -32,7 +33,7 @@ def student_copy(notebook: "NotebookNode") -> "NotebookNode":
     found = False
     for number, cell in reversed(list(enumerate(student.cells, 1))):
         source = cell.source
-        marked = cell.metadata.pop("nbgrader", {}).get("solution")
+        marked = cell.metadata.get("nbgrader", {}).get("solution")
         if marked and "BEGIN SOLUTION" not in source:
             source = f"BEGIN SOLUTION\n{source}\nEND SOLUTION"
         found |= "BEGIN SOLUTION" in source

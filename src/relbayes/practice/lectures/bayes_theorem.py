@@ -189,7 +189,7 @@ def bayes_rule(given: Given) -> Problem:
 
 def crack_alarm(given: Given) -> Problem:
     cracked = given.pick("cracked", 0.01, steps(0.004, 0.02, 0.002))
-    detection = given.pick("detection", 0.9, steps(0.8, 0.94, 0.02))
+    detection = given.pick("detection", 0.9, steps(0.8, 0.9, 0.02))
     false_alarm = given.pick("false_alarm", 0.05, steps(0.04, 0.08, 0.01))
     scrap = given.fix("scrap_cost", 400)
     loss = given.pick("failure_cost", 20_000, [800, 1000, 30_000, 50_000])

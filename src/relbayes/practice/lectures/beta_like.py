@@ -53,7 +53,10 @@ def guessed_life(given: Given) -> Problem:
                 r"the 95% lower credible bound on $\theta$.",
                 bound(),
                 mistakes=[
-                    (bound(level=0.05), "Wrong tail: a *low* reliability comes from a *high* rate."),
+                    (
+                        bound(level=0.05),
+                        "Wrong tail: a *low* reliability comes from a *high* rate.",
+                    ),
                     (bound(time=total - running * end), _DROPPED),
                     (
                         bound(time=observed),
@@ -66,7 +69,8 @@ def guessed_life(given: Given) -> Problem:
         hints=[
             "The rate has a gamma posterior. Count the failures and the hours, the guess included.",
             r"$\theta=e^{-\lambda\tau}$ for a mission $\tau$. Lecture 2 found its mean.",
-            r"$\theta$ falls as $\lambda$ rises, so a quantile of one gives a quantile of the other.",
+            r"""$\theta$ falls as $\lambda$ rises, so a quantile of one gives a quantile of the
+            other.""",
         ],
         solution=rf"""
             With the guess there are four failures in ${tex(total)}$ hours, so $\lambda$ is
@@ -80,7 +84,7 @@ def guessed_life(given: Given) -> Problem:
 
 def no_failures(given: Given) -> Problem:
     units, hours = given.pick("units", 4, [3, 4, 5, 6]), given.pick("hours", 600, [400, 600, 800])
-    guess, mission = given.pick("guess", 1500, [1000, 1500, 2000]), given.fix("mission", 300)
+    guess, mission = given.pick("guess", 1500, [900, 1000, 1400]), given.fix("mission", 300)
     power = (units * hours + guess) / mission
     return Problem(
         title="When the beta-like is a beta",
@@ -132,9 +136,9 @@ def no_failures(given: Given) -> Problem:
 def log_odds(given: Given) -> Problem:
     density = "exp(-(log(theta / (1 - theta)) - m)**2 / (2 * s**2)) / (s * sqrt(2 * pi))"
     return Problem(
-        title="From log odds to a probability",
+        title="From log-odds to a probability",
         statement=r"""
-            With many trials, the posterior of the log odds $u=\ln(\theta/(1-\theta))$ is close to
+            With many trials, the posterior of the log-odds $u=\ln(\theta/(1-\theta))$ is close to
             $\mathcal N(m,s^2)$. Derive the density of $\theta$ that follows, in symbols named
             `theta`, `m` and `s`.""",
         answers={
@@ -143,7 +147,7 @@ def log_odds(given: Given) -> Problem:
                 f"{density} / (theta * (1 - theta))",
                 symbols={"theta": (0.1, 0.9), "m": (-1.0, 1.0), "s": (0.6, 1.8)},
                 mistakes=[
-                    (density, "The Jacobian is missing: this is a density per unit of log odds."),
+                    (density, "The Jacobian is missing: this is a density per unit of log-odds."),
                     (
                         f"{density} * theta * (1 - theta)",
                         r"The Jacobian is upside down: you need $du/d\theta$.",
@@ -162,9 +166,9 @@ def log_odds(given: Given) -> Problem:
         ],
         solution=r"""
             Since $du/d\theta=1/\theta+1/(1-\theta)$,
-            $$p(\theta)=\frac1{\theta(1-\theta)}\,\frac1{s\sqrt{2\pi}}
+            $$\pi(\theta\mid D)=\frac1{\theta(1-\theta)}\,\frac1{s\sqrt{2\pi}}
             \exp\left(-\frac{\left(\ln\frac\theta{1-\theta}-m\right)^2}{2s^2}\right).$$
-            As $s$ grows, only the Jacobian is left. So a flat prior on the log odds is far from
+            As $s$ grows, only the Jacobian is left. So a flat prior on the log-odds is far from
             flat in $\theta$: it piles up at 0 and at 1.""",
     )
 
@@ -192,7 +196,10 @@ def known_shape(given: Given) -> Problem:
                     ([5.0, 2.0, 9.0], [False, True, False], 0.7, 3.0),
                 ],
                 mistakes=[
-                    (lambda t, failed, k, tau: _weibull_mean(t[failed], failed.sum(), k, tau), _DROPPED),
+                    (
+                        lambda t, failed, k, tau: _weibull_mean(t[failed], failed.sum(), k, tau),
+                        _DROPPED,
+                    ),
                     (
                         lambda t, failed, k, tau: _weibull_mean(t, len(t), k, tau),
                         "You counted the survivors as failures. They add time only.",
@@ -228,7 +235,7 @@ def known_shape(given: Given) -> Problem:
 
 def cold_start(given: Given) -> Problem:
     b0, b1 = given.pick("b0", -1.2, steps(-1.5, -1.0, 0.1)), given.fix("b1", -0.15)
-    s0, s1 = given.pick("sd0", 0.6, [0.55, 0.6, 0.65]), given.fix("sd1", 0.06)
+    s0, s1 = given.pick("sd0", 0.4, [0.35, 0.4, 0.45]), given.fix("sd1", 0.04)
     rho = given.pick("correlation", -0.5, [-0.5, -0.6, -0.7])
     z = given.pick("temperature", -10, [-8, -9, -10, -11])
     centre, apart = b0 + b1 * z, s0**2 + (z * s1) ** 2
@@ -242,7 +249,7 @@ def cold_start(given: Given) -> Problem:
         title="A cold start",
         statement=rf"""
             In made-up trials, a generator fails to start at $z$ °C with the probability $\theta$,
-            whose log odds are $\beta_0+\beta_1z$. The posterior is close to normal: $\beta_0$ has
+            whose log-odds are $\beta_0+\beta_1z$. The posterior is close to normal: $\beta_0$ has
             mean ${b0}$ and standard deviation ${s0}$, $\beta_1$ has ${b1}$ and ${s1}$, and their
             correlation is ${rho}$. Find:""",
         answers={
@@ -254,7 +261,7 @@ def cold_start(given: Given) -> Problem:
                     (bound(variance), "You used the variance for the standard deviation."),
                     (bound(math.sqrt(variance), 0.05), "Wrong tail: this is the lower bound."),
                     (bound(0), "This is the median. The coefficients are uncertain."),
-                    (special.logit(upper), "These are the log odds. Turn them into a probability."),
+                    (special.logit(upper), "These are the log-odds. Turn them into a probability."),
                 ],
             ),
             "separated_trials": Choice(
@@ -273,11 +280,12 @@ def cold_start(given: Given) -> Problem:
             ),
         },
         hints=[
-            "The log odds are a sum of normal variables. Find their bound, and transform it last.",
-            r"$\mathrm{Var}[\beta_0+\beta_1z]=s_0^2+z^2s_1^2+2z\rho s_0s_1$, for a correlation $\rho$.",
+            "The log-odds are a sum of normal variables. Find their bound, and transform it last.",
+            r"""$\mathrm{Var}[\beta_0+\beta_1z]=s_0^2+z^2s_1^2+2z\rho s_0s_1$, for a correlation
+            $\rho$.""",
         ],
         solution=rf"""
-            At ${z}$ °C the log odds have the mean ${tex(centre)}$ and the variance
+            At ${z}$ °C the log-odds have the mean ${tex(centre)}$ and the variance
             $s_0^2+z^2s_1^2+2z\rho s_0s_1={tex(variance)}$. Their 95% quantile is
             $u={tex(special.logit(upper))}$, and $\theta=1/(1+e^{{-u}})={tex(upper, 3)}$, where the
             median is ${tex(bound(0), 3)}$. With trials that a threshold separates, the likelihood

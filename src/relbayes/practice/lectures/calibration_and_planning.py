@@ -57,15 +57,17 @@ def simulation_error(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"The count is binomial, so a share $C$ of $m$ repeats has the error $\sqrt{C(1-C)/m}$.",
+            r"""The count is binomial, so a share $C$ of $m$ repeats has the error
+            $\sqrt{C(1-C)/m}$.""",
             "Anything within about two errors of the result is consistent with it.",
         ],
         solution=rf"""
-            The coverage found is ${tex(share)}$, with the error $\sqrt{{C(1-C)/m}}={tex(error, 3)}$.
-            Two errors to each side run from ${tex(share - 2 * error, 2)}$ to
-            ${tex(share + 2 * error, 2)}$, which includes the label and also a bound that fails far
-            more often. So **c**: it is too little to tell. An error of ${wanted}$ takes
-            $0.95\times0.05/{wanted}^2$ repeats, or ${tex(math.ceil(needed))}$.""",
+            The coverage found is ${tex(share)}$, with the error
+            $\sqrt{{C(1-C)/m}}={tex(error, 3)}$. Two errors to each side run from
+            ${tex(share - 2 * error, 2)}$ to ${tex(share + 2 * error, 2)}$, which includes the label
+            and also a bound that fails far more often. So **c**: it is too little to tell. An error
+            of ${wanted}$ takes $0.95\times0.05/{wanted}^2$ repeats, or
+            ${tex(math.ceil(needed))}$.""",
     )
 
 
@@ -138,7 +140,8 @@ def wrong_scatter(given: Given) -> Problem:
                     (0.95, "That is the label, which is true only if the assumption is."),
                     (
                         stats.norm.cdf(z * assumed / true),
-                        r"The target has moved as well: it is $\mu-3\sigma$ with the true $\sigma$.",
+                        r"""The target has moved as well: it is $\mu-3\sigma$ with the true
+                        $\sigma$.""",
                     ),
                     (
                         stats.norm.cdf(score * true / assumed),
@@ -249,7 +252,8 @@ def longer_test(given: Given) -> Problem:
                 ],
             ),
             "actual_risk": Probability(
-                f"the chance that a borderline design passes, if the shape is really ${true_shape}$.",
+                f"""the chance that a borderline design passes, if the shape is really
+                ${true_shape}$.""",
                 risk,
                 mistakes=[
                     (0.1, "That is the risk if the assumed shape is right."),
@@ -264,8 +268,8 @@ def longer_test(given: Given) -> Problem:
         ],
         solution=rf"""
             We need $nL^k=\ln0.1/\ln0.9={tex(missions)}$, so $L={tex(length)}$ missions, or
-            ${tex(mission * length)}$ hours. If the shape is really ${true_shape}$, the test is worth
-            only $nL^{{{true_shape}}}={tex(units * length**true_shape, 3)}$ missions, and a
+            ${tex(mission * length)}$ hours. If the shape is really ${true_shape}$, the test is
+            worth only $nL^{{{true_shape}}}={tex(units * length**true_shape, 3)}$ missions, and a
             borderline design passes with probability ${tex(risk, 3)}$ in place of $0.1$. When in
             doubt, assume the lower shape.""",
     )

@@ -13,7 +13,7 @@ _RATE_FOR_SCALE = r"You gave SciPy the rate $\beta$ as its `scale`, which should
 
 
 def pump(given: Given) -> Problem:
-    m = given.pick("mean", 3e-5, steps(2.5e-5, 4e-5, 1e-6))
+    m = given.pick("mean", 3e-5, steps(2.8e-5, 4e-5, 1e-6))
     s = given.pick("sd", 7.4e-5, steps(6e-5, 8e-5, 2e-6))
     hours = given.pick("hours", 1000, range(1000, 3001, 250))
     alpha, beta = (m / s) ** 2, m / s**2

@@ -26,7 +26,7 @@ def _factor(n: int, dof: float, level: float = 0.95) -> float:
 
 def assumed_scatter(given: Given) -> Problem:
     lives = _three_lives(given)
-    ratio = given.pick("scatter_factor", 5, [4, 5, 7, 8])
+    ratio = given.pick("scatter_factor", 5, [8, 9, 10, 12])
     mean, sigma, z = np.log(lives).mean(), math.log(ratio) / 6, stats.norm.ppf(0.95)
 
     def life(margin: float, spread: float = sigma) -> float:

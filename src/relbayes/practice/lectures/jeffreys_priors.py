@@ -14,51 +14,49 @@ _NO_ROOT = "The square root is missing: this is the information, or its determin
 
 
 def flat_prior(given: Given) -> Problem:
-    shortest = given.pick("shortest", 1000, [500, 800, 1000, 1250])
+    shortest = given.pick("shortest", 1000, [1000, 1100, 1250, 1400])
     longest = given.pick("longest", 10_000, [8000, 10_000, 12_000, 16_000])
-    life = given.pick("life", 2000, [1600, 2000, 2500])
+    life = given.pick("life", 2000, [1800, 2000, 2200, 2500])
     share = (life - shortest) / (longest - shortest)
     rival = (1 / shortest - 1 / life) / (1 / shortest - 1 / longest)
     return Problem(
         title="Flat in what?",
         statement=rf"""
-            All that is known of a mean life $m$ is that it lies between ${tex(shortest)}$ and
-            ${tex(longest)}$ hours. One engineer takes a flat prior for $m$. Another takes a flat
-            prior for the failure rate $\lambda=1/m$, over the matching range. Find:""",
+            All that is known of a mean life $\eta$ is that it lies between ${tex(shortest)}$ and
+            ${tex(longest)}$ hours. An engineer takes a flat prior for the failure rate
+            $\lambda=1/\eta$, over the matching range. Find:""",
         answers={
             "short_life": Probability(
-                f"the *second* engineer's probability that $m$ is below ${tex(life)}$ hours.",
+                rf"the prior probability that $\eta$ is below ${tex(life)}$ hours.",
                 rival,
                 mistakes=[
-                    (share, r"This is the first engineer's. Turn the lives into rates."),
+                    (share, "This is for a prior flat in the life. Turn the lives into rates."),
                     (1 - rival, "Wrong tail: a short life is a *high* rate."),
                 ],
             ),
-            "rate_density": Formula(
-                r"""the *first* engineer's prior as a density over $\lambda$, up to a constant, in
-                a symbol named `lam`.""",
-                "1 / lam**2",
-                symbols={"lam": (0.3, 3.0)},
-                up_to_constant=["lam"],
+            "life_prior": Formula(
+                r"the same prior as a density over $\eta$, up to a constant, in the symbol `eta`.",
+                "1 / eta**2",
+                symbols={"eta": (0.3, 3.0)},
+                up_to_constant=["eta"],
                 mistakes=[
                     ("1", "The Jacobian is missing. A density changes with its variable."),
-                    ("lam**2", r"The Jacobian is upside down: you need $dm/d\lambda$."),
-                    ("-1 / lam**2", "A density is not negative: take the Jacobian's size."),
-                    ("1 / lam", r"This is $m$ itself. Multiply by its derivative."),
+                    ("eta**2", r"The Jacobian is upside down: you need $d\lambda/d\eta$."),
+                    ("-1 / eta**2", "A density is not negative: take the Jacobian's size."),
+                    ("1 / eta", r"This is $\lambda$ itself. The Jacobian is its derivative."),
                 ],
             ),
         },
         hints=[
             "Under a flat prior, a probability is a length divided by the whole length.",
-            r"Matching intervals hold the same probability: $\pi(\lambda)\,|d\lambda|=\pi(m)\,|dm|$.",
+            r"Matching intervals hold the same probability, so multiply by $|d\lambda/d\eta|$.",
         ],
         solution=rf"""
             The rate lies between ${tex(1 / longest)}$ and ${tex(1 / shortest)}$ per hour, and the
             life is short when the rate is above ${tex(1 / life)}$. That is a share
-            ${tex(rival, 3)}$ of the range, where the first engineer finds ${tex(share, 3)}$. The
-            first prior, written over $\lambda$, is a constant times
-            $|dm/d\lambda|=1/\lambda^2$, which is far from flat. Both claimed to know nothing, and
-            they disagree.""",
+            ${tex(rival, 3)}$ of the range. Written over $\eta$, the prior is a constant times
+            $|d\lambda/d\eta|=1/\eta^2$, which is far from flat. A colleague with a flat prior for
+            $\eta$ would claim the same ignorance, and find the probability ${tex(share, 3)}$.""",
     )
 
 
@@ -90,7 +88,7 @@ def first_failure(given: Given) -> Problem:
                 ],
             ),
             "valve_prior": Formula(
-                "Jeffreys' prior, up to a constant.",
+                "the Jeffreys prior, up to a constant.",
                 "1 / (theta * sqrt(1 - theta))",
                 symbols=symbols,
                 up_to_constant=["theta"],
@@ -109,7 +107,7 @@ def first_failure(given: Given) -> Problem:
             $\mathrm{E}[x-1]=(1-\theta)/\theta$. So
             $$I(\theta)=\frac1{\theta^2}+\frac1{\theta(1-\theta)}=\frac1{\theta^2(1-\theta)},\qquad
             \pi(\theta)\propto\frac1{\theta\sqrt{1-\theta}}.$$
-            A fixed number of demands would give $1/\sqrt{\theta(1-\theta)}$. Jeffreys' prior
+            A fixed number of demands would give $1/\sqrt{\theta(1-\theta)}$. The Jeffreys prior
             depends on the plan of the test, and not only on the part.""",
     )
 
@@ -120,48 +118,59 @@ def normal_precision(given: Given) -> Problem:
     first, second = n / sigma**2, n / (2 * sigma**4)
     return Problem(
         title="The normal model, three ways",
-        statement=rf"""
+        statement=r"""
             Log lives are $\mathcal N(\mu,\sigma^2)$, with both parameters unknown. The *precision*
-            is $w=1/\sigma^2$. Find:""",
+            is $\phi=1/\sigma^2$. Find:""",
         answers={
             "information_diagonal": Numbers(
                 rf"""the diagonal of the information matrix for $(\mu,\sigma^2)$, from ${n}$
                 specimens, at $\sigma={sigma}$.""",
                 [first, second],
                 mistakes=[
-                    ([first, 2 * first], r"This is for $(\mu,\sigma)$. Differentiate by $\sigma^2$."),
+                    (
+                        [first, 2 * first],
+                        r"This is for $(\mu,\sigma)$. Differentiate by $\sigma^2$.",
+                    ),
                     ([first / n, second / n], "This is for one specimen. Information adds up."),
                     ([n / sigma, first / 2], r"You put in $\sigma$ where $\sigma^2$ belongs."),
-                    ([first, 4 * second], "The factor of two is on the wrong side of the fraction."),
+                    (
+                        [first, 4 * second],
+                        "The factor of two is on the wrong side of the fraction.",
+                    ),
                 ],
             ),
             "precision_prior": Formula(
-                r"Jeffreys' prior for $(\mu,w)$, up to a constant, in a symbol named `w`.",
-                "1 / sqrt(w)",
-                symbols={"w": (0.4, 5.0)},
-                up_to_constant=["w"],
+                r"the Jeffreys prior for $(\mu,\phi)$, up to a constant, in a symbol named `phi`.",
+                "1 / sqrt(phi)",
+                symbols={"phi": (0.4, 5.0)},
+                up_to_constant=["phi"],
                 mistakes=[
-                    ("w**(3/2)", r"You put $w$ into the prior over $\sigma^2$. Add the Jacobian."),
-                    ("w", r"You put $w$ into the prior over $\sigma$. Add the Jacobian."),
                     (
-                        "1 / w",
+                        "phi**(3/2)",
+                        r"You put $\phi$ into the prior over $\sigma^2$. Add the Jacobian.",
+                    ),
+                    ("phi", r"You put $\phi$ into the prior over $\sigma$. Add the Jacobian."),
+                    (
+                        "1 / phi",
                         r"""Either the square root is missing, or you left $\mu$ out of the matrix.
-                        Its information depends on $w$ too.""",
+                        Its information depends on $\phi$ too.""",
                     ),
                 ],
             ),
         },
         hints=[
-            r"With $v=\sigma^2$, one specimen has $\ell=-\frac12\ln v-(y-\mu)^2/2v$ plus a constant.",
+            r"""With $v=\sigma^2$, one specimen has $\ell=-\frac12\ln v-(y-\mu)^2/2v$ plus a
+            constant.""",
             r"After differentiating, use $\mathrm{E}[y-\mu]=0$ and $\mathrm{E}[(y-\mu)^2]=v$.",
-            "For the prior, either start again with $w$, or transform the prior over $v$.",
+            r"For the prior, either start again with $\phi$, or transform the prior over $v$.",
         ],
         solution=rf"""
             One specimen gives $1/\sigma^2$ for $\mu$ and $1/(2\sigma^4)$ for $\sigma^2$, with zeros
             off the diagonal. For ${n}$ specimens that is ${tex(first)}$ and ${tex(second)}$. The
-            root of the determinant is proportional to $1/\sigma^3=w^{{3/2}}$, and the Jacobian is
-            $|d\sigma^2/dw|=1/w^2$, so $\pi(\mu,w)\propto w^{{-1/2}}$. Starting again in $w$ gives
-            the diagonal $w$ and $1/(2w^2)$, and so the same prior. That is Jeffreys' invariance.""",
+            root of the determinant is proportional to $1/\sigma^3=\phi^{{3/2}}$, and the Jacobian
+            is $|d\sigma^2/d\phi|=1/\phi^2$, so $\pi(\mu,\phi)\propto \phi^{{-1/2}}$. Starting again
+            in $\phi$ gives the diagonal $\phi$ and $1/(2\phi^2)$, and so the same prior. That is
+            invariance.""",
     )
 
 
@@ -169,34 +178,43 @@ def ali_mean_life(given: Given) -> Problem:
     return Problem(
         title="An ALI prior",
         statement=r"""
-            A life $t$ is exponential with mean $m$, so that $\ell=-\ln m-t/m$, and $t$ has the
-            variance $m^2$. The ALI prior solves
-            $$\frac{d\ln\pi}{dm}=-\frac{\mathrm{E}[\ell'\,\ell'']}{\mathrm{E}[\ell'']}.$$
-            Use a symbol named `m`.""",
+            The lecture found the ALI prior of an exponential life from its rate. Start instead from
+            the mean life $\eta$, so that $\ell=-\ln\eta-x/\eta$ and the life $x$ has the variance
+            $\eta^2$. Apply the rule $d\ln\pi/d\eta=\mathrm{E}[\ell'\ell'']/I$, with a symbol named
+            `eta`.""",
         answers={
-            "ali_prior": Formula(
-                r"the ALI prior $\pi(m)$, up to a constant.",
-                "1 / m**2",
-                symbols={"m": (1.5, 6.0)},
-                up_to_constant=["m"],
+            "mean_product": Formula(
+                r"$\mathrm{E}[\ell'\ell'']$.",
+                "-2 / eta**3",
+                symbols={"eta": (1.5, 6.0)},
                 mistakes=[
-                    ("1 / m", "This is Jeffreys' prior. The two rules need not agree."),
-                    ("m**2", r"A sign is lost. Remember that $\mathrm{E}[\ell'']$ is negative."),
-                    ("-1 / m", r"This is the slope of $\ln\pi$. Integrate it, then exponentiate."),
-                    ("-log(m)", r"This is $\ln\pi$. One step remains."),
-                    ("1", "The mean of a product is not the product of the means."),
+                    ("0", r"Here $\ell''$ depends on $x$, so it cannot be taken out of the mean."),
+                    ("-2 / eta**4", r"You used the standard deviation $\eta$ for the variance."),
                 ],
-            )
+            ),
+            "ali_prior": Formula(
+                r"the ALI prior $\pi(\eta)$, up to a constant.",
+                "1 / eta**2",
+                symbols={"eta": (1.5, 6.0)},
+                up_to_constant=["eta"],
+                mistakes=[
+                    ("1 / eta", "This is the Jeffreys prior. The two rules need not agree."),
+                    ("eta**2", r"A sign is lost. The information is $-\mathrm{E}[\ell'']$."),
+                    ("-1 / eta", r"This is the slope of $\ln\pi$. Integrate, then exponentiate."),
+                    ("-log(eta)", r"This is $\ln\pi$. One step remains."),
+                    ("1", "It is flat in the rate, and so cannot be flat in the life as well."),
+                ],
+            ),
         },
         hints=[
-            r"Write $\ell'$ and $\ell''$ in terms of $t-m$, which has mean zero.",
-            r"In the product, only the term in $(t-m)^2$ has a mean that is not zero.",
+            r"Write $\ell'$ and $\ell''$ in terms of $x-\eta$, which has mean zero.",
+            r"In the product, only the term in $(x-\eta)^2$ has a mean that is not zero.",
         ],
         solution=r"""
-            The derivatives are $\ell'=(t-m)/m^2$ and $\ell''=-1/m^2-2(t-m)/m^3$. So
-            $\mathrm{E}[\ell'']=-1/m^2$ and $\mathrm{E}[\ell'\ell'']=-2m^2/m^5=-2/m^3$. The slope of
-            $\ln\pi$ is $-2/m$, and $\pi(m)\propto1/m^2$. By the first problem, this is a flat prior
-            on the failure rate. It favours short lives more than Jeffreys' $1/m$ does.""",
+            The derivatives are $\ell'=(x-\eta)/\eta^2$ and $\ell''=-1/\eta^2-2(x-\eta)/\eta^3$. So
+            $I=1/\eta^2$ and $\mathrm{E}[\ell'\ell'']=-2\eta^2/\eta^5=-2/\eta^3$. The slope of
+            $\ln\pi$ is $-2/\eta$, and $\pi(\eta)\propto1/\eta^2$. By the first problem, this is the
+            flat prior on the rate that the lecture found: the rule is invariant.""",
     )
 
 
@@ -250,8 +268,8 @@ def quiet_fleet(given: Given) -> Problem:
         title="No failure yet",
         statement=rf"""
             A fleet has run for ${tex(hours)}$ hours without a failure. For a Poisson count in a
-            fixed time, Jeffreys' prior for the failure rate is $1/\sqrt\lambda$. For lives that are
-            each run to failure, it is $1/\lambda$. Find:""",
+            fixed time, the Jeffreys prior for the failure rate is $1/\sqrt\lambda$. For lives that
+            are each run to failure, it is $1/\lambda$. Find:""",
         answers={
             "jeffreys_bound": Number(
                 r"the 95% upper credible bound on $\lambda$ per hour, with the first prior.",
@@ -273,7 +291,7 @@ def quiet_fleet(given: Given) -> Problem:
                 "what the second prior gives.",
                 "c",
                 options={
-                    "a": "The same bound, since both are Jeffreys' priors.",
+                    "a": "The same bound, since both are Jeffreys priors.",
                     "b": "A somewhat lower bound.",
                     "c": "No posterior at all.",
                 },
@@ -285,14 +303,16 @@ def quiet_fleet(given: Given) -> Problem:
         },
         hints=[
             r"With no failure the likelihood is $e^{-\lambda T}$.",
-            r"Match prior times likelihood to $\lambda^{\alpha-1}e^{-\beta\lambda}$. Is $\alpha>0$?",
+            r"""Match prior times likelihood to $\lambda^{\alpha-1}e^{-\beta\lambda}$. Is
+            $\alpha>0$?""",
         ],
         solution=rf"""
             Prior times likelihood is $\lambda^{{-1/2}}e^{{-\lambda T}}$, which is
-            $\mathrm{{Gamma}}(1/2,\ T)$. Its 95% quantile is ${tex(bound * hours)}/T={tex(bound, 3)}$
-            per hour, against the classical ${tex(classical, 3)}$. The second prior gives
-            $e^{{-\lambda T}}/\lambda$, whose area near zero is infinite: **c**. An improper prior
-            is usable only once you have checked that the posterior is proper.""",
+            $\mathrm{{Gamma}}(1/2,\ T)$. Its 95% quantile is
+            ${tex(bound * hours)}/T={tex(bound, 3)}$ per hour, against the classical
+            ${tex(classical, 3)}$. The second prior gives $e^{{-\lambda T}}/\lambda$, whose area
+            near zero is infinite: **c**. An improper prior is usable only once you have checked
+            that the posterior is proper.""",
     )
 
 

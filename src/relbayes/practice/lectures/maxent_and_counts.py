@@ -69,7 +69,8 @@ def two_trips(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"$\theta=(\lambda\tau)^me^{-\lambda\tau}/m!$ for a period $\tau$, and $\lambda$ is gamma.",
+            r"""$\theta=(\lambda\tau)^me^{-\lambda\tau}/m!$ for a period $\tau$, and $\lambda$ is
+            gamma.""",
             r"$\int_0^\infty\lambda^{c-1}e^{-d\lambda}\,d\lambda=\Gamma(c)/d^c$, or use `quad`.",
             r"For the ceiling, set the derivative of $\ln\theta$ to zero.",
         ],
@@ -87,7 +88,7 @@ def two_trips(given: Given) -> Problem:
 def sum_of_waits(given: Given) -> Problem:
     n = given.pick("waits", 5, [3, 5, 6, 7])
     mean, sd = given.pick("mean", 400, range(350, 601, 50)), given.pick("sd", 280, [240, 260, 280])
-    skew = given.pick("skewness", 1.2, steps(1.1, 1.4, 0.1))
+    skew = given.pick("skewness", 1.2, steps(1.1, 1.3, 0.1))
     kurtosis = given.pick("kurtosis", 4.8, steps(4.6, 5.4, 0.2))
     right = [n * mean, math.sqrt(n) * sd, skew / math.sqrt(n), 3 + (kurtosis - 3) / n]
 
@@ -107,12 +108,18 @@ def sum_of_waits(given: Given) -> Problem:
                 mistakes=[
                     (but(1, n * sd), "Variances add, and standard deviations do not."),
                     (but(1, n * sd**2), "Your second entry is the variance. Take its root."),
-                    (but(2, skew / n), r"The third cumulant grows as $n$, and $\sigma^3$ how fast?"),
+                    (
+                        but(2, skew / n),
+                        r"The third cumulant grows as $n$, and $\sigma^3$ how fast?",
+                    ),
                     (
                         but(3, 3 + kurtosis / n),
                         "Test your kurtosis with $n=1$. Only the excess over 3 dies away.",
                     ),
-                    (but(3, right[3] - 3), "Your last entry is the excess over a normal curve's 3."),
+                    (
+                        but(3, right[3] - 3),
+                        "Your last entry is the excess over a normal curve's 3.",
+                    ),
                 ],
             ),
             "least_kurtosis": Number(
@@ -126,16 +133,18 @@ def sum_of_waits(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"Cumulants add. The first four are $\mu$, $\sigma^2$, $\gamma\sigma^3$ and $(\kappa-3)\sigma^4$.",
-            r"For a standardised $z$, the mean of $(z^2-\gamma z-1)^2$ cannot be negative. Expand it.",
+            r"""Cumulants add. The first four are $\mu$, $\sigma^2$, $\gamma\sigma^3$ and
+            $(\kappa-3)\sigma^4$.""",
+            r"""For a standardised $z$, the mean of $(z^2-\gamma z-1)^2$ cannot be negative. Expand
+            it.""",
         ],
         solution=rf"""
             Each cumulant of the sum is $n$ times that of one wait. So the mean is $n\mu$, the
             standard deviation $\sigma\sqrt n$, the skewness $\gamma/\sqrt n$ and the kurtosis
             $3+(\kappa-3)/n$: $${tex(right)}.$$
-            For a standardised $z$, $\mathrm{{E}}[(z^2-\gamma z-1)^2]=\kappa-\gamma^2-1$, which cannot
-            be negative. The least kurtosis is ${tex(skew**2 + 1)}$, and only a distribution on two
-            points reaches it. At or below it there is no MaxEnt density to find.""",
+            For a standardised $z$, $\mathrm{{E}}[(z^2-\gamma z-1)^2]=\kappa-\gamma^2-1$, which
+            cannot be negative. The least kurtosis is ${tex(skew**2 + 1)}$, and only a distribution
+            on two points reaches it. At or below it there is no MaxEnt density to find.""",
     )
 
 
@@ -267,9 +276,15 @@ def spares(given: Given) -> Problem:
                 r"the 95% upper credible bound on $\theta$, with that stock.",
                 worst,
                 mistakes=[
-                    (stats.poisson.sf(stock, period * low), "Wrong tail: the risk rises with the rate."),
+                    (
+                        stats.poisson.sf(stock, period * low),
+                        "Wrong tail: the risk rises with the rate.",
+                    ),
                     (count.sf(stock), r"This is the mean of $\theta$. You need a quantile."),
-                    (stats.poisson.sf(stock - 1, period * high), "As many failures as spares is enough."),
+                    (
+                        stats.poisson.sf(stock - 1, period * high),
+                        "As many failures as spares is enough.",
+                    ),
                     (stats.poisson.sf(stock, high), "The mean count is the rate times the period."),
                 ],
             ),

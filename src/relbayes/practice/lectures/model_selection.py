@@ -46,7 +46,10 @@ def three_models(given: Given) -> Problem:
                 "the probability that a new unit survives the mission.",
                 posterior @ means,
                 mistakes=[
-                    (means[posterior.argmax()], "This is the winner's alone. The others may be true."),
+                    (
+                        means[posterior.argmax()],
+                        "This is the winner's alone. The others may be true.",
+                    ),
                     (prior @ means, "Weight by the posterior probabilities, not the prior ones."),
                     (equal @ means, no_prior),
                 ],
@@ -54,13 +57,15 @@ def three_models(given: Given) -> Problem:
         },
         hints=[
             "This is the table of lecture 1, with a model in each row and evidence as likelihood.",
-            "`np.exp(-812)` rounds to zero. Subtract the largest log evidence from all three first.",
+            """`np.exp(-812)` rounds to zero. Subtract the largest log evidence from all three
+            first.""",
         ],
         solution=rf"""
             Only ratios matter, so divide each evidence by the largest: ${tex(ratios, 3)}$.
             Multiplying by the prior and normalising gives $${tex(posterior, 3)}.$$
             With these as weights the reliability is ${tex(posterior @ means, 3)}$. The winner alone
-            would claim ${tex(means[posterior.argmax()])}$, as if the choice of model were certain.""",
+            would claim ${tex(means[posterior.argmax()])}$, as if the choice of model were
+            certain.""",
     )
 
 
@@ -70,24 +75,31 @@ def exponential_evidence(given: Given) -> Problem:
         title="An evidence in closed form",
         statement=r"""
             Exponential lives give $r$ failures in a total time $T$, and so the likelihood
-            $\lambda^re^{-\lambda T}$. The prior is $\mathrm{Gamma}(\alpha,\beta)$. Use symbols named
-            `r`, `T`, `alpha` and `beta`, and `sp.gamma` for $\Gamma$.""",
+            $\lambda^re^{-\lambda T}$. The prior is $\mathrm{Gamma}(\alpha,\beta)$. Use symbols
+            named `r`, `T`, `alpha` and `beta`, and `sp.gamma` for $\Gamma$.""",
         answers={
             "evidence": Formula(
                 "the evidence $p(D)$.",
                 f"beta**alpha / gamma(alpha) * {integral}",
                 symbols={"r": (1, 6), "T": (1.5, 4.0), "alpha": (1.2, 4.5), "beta": (0.5, 3.0)},
                 mistakes=[
-                    (integral, "The prior is not normalised. In an evidence every constant counts."),
+                    (
+                        integral,
+                        "The prior is not normalised. In an evidence every constant counts.",
+                    ),
                     (
                         "(r / T)**r * exp(-r)",
                         "This is the likelihood at its peak. The evidence is its *average*.",
                     ),
                     (
-                        "gamma(alpha + r) / (gamma(alpha) * beta**alpha * (1/beta + T)**(alpha + r))",
+                        """gamma(alpha + r) / (gamma(alpha) * beta**alpha * (1/beta + T)**(alpha +
+                        r))""",
                         r"You took $\beta$ for a scale. It is a rate: $e^{-\beta\lambda}$.",
                     ),
-                    ("gamma(r + 1) / T**(r + 1)", "You integrated the likelihood without the prior."),
+                    (
+                        "gamma(r + 1) / T**(r + 1)",
+                        "You integrated the likelihood without the prior.",
+                    ),
                 ],
             ),
             "vaguer_prior": Choice(
@@ -142,7 +154,10 @@ def wider_range(given: Given) -> Problem:
                 mistakes=[
                     (linear, flat),
                     (1, "The prior must still have an area of one, and is now spread more thinly."),
-                    (1 / shrink, "Prior spent on shapes that the data reject *lowers* the evidence."),
+                    (
+                        1 / shrink,
+                        "Prior spent on shapes that the data reject *lowers* the evidence.",
+                    ),
                 ],
             ),
             "new_probability": Probability(
@@ -156,7 +171,8 @@ def wider_range(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"Normalise $1/k$ on each range. Where the likelihood lives, only that constant changes.",
+            r"""Normalise $1/k$ on each range. Where the likelihood lives, only that constant
+            changes.""",
             "The factor multiplies the odds of the Weibull model against the exponential.",
         ],
         solution=rf"""
@@ -165,6 +181,63 @@ def wider_range(given: Given) -> Problem:
             odds fall from ${tex(odds, 3)}$ to ${tex(odds * shrink, 3)}$, which is a probability of
             ${tex(after(shrink), 3)}$. The posterior of the shape has not moved at all. State the
             range with any model probability, and choose it from what is known of such parts.""",
+    )
+
+
+def _between(low: Any, high: Any, rate: float, k: float) -> Any:
+    return np.exp(-((rate * low) ** k)) - np.exp(-((rate * high) ** k))
+
+
+def inspections(given: Given) -> Problem:
+    def total(low: Any, high: Any, rate: float, k: float) -> float:
+        return np.log(_between(low, high, rate, k)).sum()
+
+    return Problem(
+        title="The likelihood of inspection records",
+        statement=r"""
+            Each unit is known only to fail after `low[i]` and by `high[i]`. One that was found
+            failed at its first inspection has a `low` of zero, and a survivor has a `high` of
+            `np.inf`. Write the log-likelihood of the Weibull model,
+            $R(t)=\exp[-(\lambda t)^k]$.""",
+        answers={
+            "inspection_loglik": Function(
+                "a function of `low, high, lam, k`.",
+                total,
+                cases=[
+                    ([0.0, 2.0, 4.0], [2.0, 4.0, 7.0], 0.25, 1.5),
+                    ([0.0, 3.0, 6.0, 6.0], [3.0, 6.0, math.inf, math.inf], 0.12, 2.0),
+                ],
+                mistakes=[
+                    (
+                        lambda a, b, *model: total(a[b < math.inf], b[b < math.inf], *model),
+                        "You left out the survivors. Each brings a factor, its reliability.",
+                    ),
+                    (
+                        lambda a, b, rate, k: total(a, b, 1 / rate, k),
+                        r"You took the rate $\lambda$ for the scale, which is $1/\lambda$.",
+                    ),
+                    (
+                        lambda a, b, *model: total(0 * a, b, *model),
+                        "You used only that each unit failed by `high`. It also lasted to `low`.",
+                    ),
+                    (lambda *case: _between(*case).prod(), "This is the likelihood. Take its log."),
+                    (
+                        lambda *case: np.log(_between(*case).sum()),
+                        "Independent units multiply: add the logarithms, not the probabilities.",
+                    ),
+                ],
+            )
+        },
+        hints=[
+            "Each unit contributes the probability of failing within its own interval.",
+            r"$R(0)=1$ and $R(\infty)=0$, so one formula serves for all three kinds of record.",
+        ],
+        solution=r"""
+            A unit fails within its interval with the probability $R(\text{low})-R(\text{high})$.
+            Since $R(0)=1$ and $R(\infty)=0$, this is $1-R$ for a left-censored record and $R$ for a
+            survivor. So
+            $$\ell=\sum_i\ln\left[R(\text{low}_i)-R(\text{high}_i)\right].$$
+            No record is dropped, and no failure is moved to the middle of its interval.""",
     )
 
 
@@ -178,10 +251,10 @@ def shape_factor(given: Given) -> Problem:
         title="A Bayes factor for wear",
         statement=r"""
             Weibull lives of known shape $k$ have the reliability $\exp(-(\lambda t)^k)$ and the
-            density $k\lambda^kt^{k-1}\exp(-(\lambda t)^k)$. Take the prior $c/\lambda$, with the
-            same constant $c$ for every shape. The array `times` holds each unit's time, and
-            `failed` is true for a failure. Write a function for the Bayes factor of the shape $k$
-            against the exponential model.""",
+            density $k\lambda^kt^{k-1}\exp(-(\lambda t)^k)$. Take the prior $C/\lambda$, with the
+            same constant $C$ for every shape. The array `times` holds each unit's time, and
+            `failed` is true for a failure. Write a function for $B(k)$, the Bayes factor of the
+            shape $k$ against the exponential model.""",
         answers={
             "wear_factor": Function(
                 "a function of `times, failed, k`.",
@@ -194,7 +267,8 @@ def shape_factor(given: Given) -> Problem:
                 mistakes=[
                     (
                         lambda t, failed, k: k * _factor(t, failed, k),
-                        r"A Jacobian is missing: for $u=\lambda^k$, $d\lambda/\lambda$ is not $du/u$.",
+                        r"""A Jacobian is missing: for $u=\lambda^k$, $d\lambda/\lambda$ is not
+                        $du/u$.""",
                     ),
                     (
                         lambda t, failed, k: _factor(t[failed], failed[failed], k),
@@ -223,10 +297,10 @@ def shape_factor(given: Given) -> Problem:
         solution=r"""
             Let $T_k=\sum t_i^k$ over all units. With $u=\lambda^k$ we have
             $d\lambda/\lambda=du/(ku)$, and the evidence is
-            $c\,k^{r-1}\,\Gamma(r)\,T_k^{-r}\prod t_i^{k-1}$, the product being over the $r$
+            $C\,k^{r-1}\,\Gamma(r)\,T_k^{-r}\prod t_i^{k-1}$, the product being over the $r$
             failures. Dividing by its value at $k=1$ leaves
             $$k^{r-1}\left(\frac{T_1}{T_k}\right)^r\prod t_i^{k-1}.$$
-            The constant $c$ has cancelled, because both models have the parameter $\lambda$. The
+            The constant $C$ has cancelled, because both models have the parameter $\lambda$. The
             constant of a prior on $k$ would not, since only one model has it.""",
     )
 
@@ -255,7 +329,10 @@ def averaged_bound(given: Given) -> Problem:
                 mistakes=[
                     (weights @ own, "You averaged the two bounds. Average the distributions."),
                     (own[0], "This is the winner's bound alone."),
-                    (own[1], "This is the more cautious model's bound, as if that model were sure."),
+                    (
+                        own[1],
+                        "This is the more cautious model's bound, as if that model were sure.",
+                    ),
                     (quantile(0.95), "Wrong tail: a lower bound has 95% *above* it."),
                 ],
             ),
@@ -278,13 +355,20 @@ def averaged_bound(given: Given) -> Problem:
             "Find the $x$ at which that average is 0.05, with `optimize.brentq`.",
         ],
         solution=rf"""
-            The bound solves ${weight}\,F_1(x)+{tex(1 - weight)}\,F_2(x)=0.05$, where $F_1$ and $F_2$
-            are the two distribution functions. It is ${tex(bound, 3)}$. The models' own bounds are
-            ${tex(own[0], 3)}$ and ${tex(own[1], 3)}$, and their weighted average,
+            The bound solves ${weight}\,F_1(x)+{tex(1 - weight)}\,F_2(x)=0.05$, where $F_1$ and
+            $F_2$ are the two distribution functions. It is ${tex(bound, 3)}$. The models' own
+            bounds are ${tex(own[0], 3)}$ and ${tex(own[1], 3)}$, and their weighted average,
             ${tex(weights @ own, 3)}$, is too hopeful: the less probable model supplies nearly all
-            of the lower tail. A model probability only ranks the models on the list, **b**. Look
-            at the fit as well.""",
+            of the lower tail. A model probability only ranks the models on the list, **b**. Look at
+            the fit as well.""",
     )
 
 
-PROBLEMS = (three_models, exponential_evidence, wider_range, shape_factor, averaged_bound)
+PROBLEMS = (
+    three_models,
+    inspections,
+    exponential_evidence,
+    shape_factor,
+    wider_range,
+    averaged_bound,
+)

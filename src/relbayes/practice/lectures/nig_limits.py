@@ -15,7 +15,7 @@ _OVER_SIGMA = r"Your $\nu$ is that for a density over $\sigma$. This one is over
 
 
 def nig_update(given: Given) -> Problem:
-    m, weight = given.fix("m", 2.0), given.pick("Lambda", 2, [2, 3])
+    m, weight = given.fix("m", 2.0), given.pick("w", 2, [2, 3])
     alpha, beta = given.fix("alpha", 3), given.pick("beta", 0.2, steps(0.15, 0.25, 0.05))
     n, mean = given.pick("specimens", 5, [5, 6, 7]), given.pick("mean", 2.6, steps(2.5, 2.9, 0.1))
     sse = given.pick("sse", 0.24, steps(0.2, 0.3, 0.02))
@@ -26,43 +26,50 @@ def nig_update(given: Given) -> Problem:
         title="One update by hand",
         statement=rf"""
             Log lives are $\mathcal N(\mu,\sigma^2)$. The prior is normal-inverse-gamma: $\sigma^2$
-            is inverse-gamma with $\alpha={alpha}$ and $\beta={beta}$, and given $\sigma^2$, $\mu$ is
-            $\mathcal N(m,\sigma^2/\Lambda)$ with $m={tex(m)}$ and $\Lambda={weight}$. Then ${n}$
-            specimens give the mean $\bar y={mean}$, and squared deviations from it that add up to
-            $\mathrm{{SSE}}={sse}$. Find the posterior's:""",
+            is inverse-gamma with $\alpha={alpha}$ and $\beta={beta}$, and given $\sigma^2$, $\mu$
+            is $\mathcal N(m,\sigma^2/w)$ with $m={tex(m)}$ and $w={weight}$. Then ${n}$ specimens
+            give the mean $\bar y={mean}$, and squared deviations from it that add up to
+            $\mathrm{{SSE}}={sse}$. Find the posterior's parameters:""",
         answers={
             "new_m": Number(
-                "$m$.",
+                "$m^*$.",
                 centre,
                 mistakes=[
                     (mean, "This is the sample's mean. The prior has a weight too."),
-                    ((m + mean) / 2, r"The two means have unequal weights, $\Lambda$ and $n$."),
+                    ((m + mean) / 2, r"The two means have unequal weights, $w$ and $n$."),
                     (
                         (m / weight + n * mean) / (1 / weight + n),
-                        r"You took $\Lambda$ for a variance. It counts imagined specimens.",
+                        "You took $w$ for a variance. It counts imagined specimens.",
                     ),
                 ],
             ),
             "new_alpha": Number(
-                r"$\alpha$.",
+                r"$\alpha^*$.",
                 alpha + n / 2,
                 mistakes=[
-                    (alpha + n, r"A specimen brings a factor $1/\sigma$. What power of $\sigma^2$?"),
+                    (
+                        alpha + n,
+                        r"A specimen brings a factor $1/\sigma$. What power of $\sigma^2$?",
+                    ),
                     (
                         alpha + (n - 1) / 2,
-                        r"No specimen is lost to the mean here: the prior of $\mu$ makes up for it.",
+                        r"""No specimen is lost to the mean here: the prior of $\mu$ makes up for
+                        it.""",
                     ),
                 ],
             ),
             "new_beta": Number(
-                r"$\beta$.",
+                r"$\beta^*$.",
                 scale,
                 mistakes=[
                     (
                         beta + sse / 2,
                         "The gap between the prior's mean and the sample's is scatter too.",
                     ),
-                    (beta + sse + conflict, r"The exponent has $2\sigma^2$ below: halve the squares."),
+                    (
+                        beta + sse + conflict,
+                        r"The exponent has $2\sigma^2$ below: halve the squares.",
+                    ),
                     (
                         beta + (sse + weight * (mean - m) ** 2) / 2,
                         "Measure the squares from the *posterior* mean, for prior and data alike.",
@@ -71,15 +78,14 @@ def nig_update(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"This is the linear model with $X$ a column of ones, so $X^\top X=n$.",
-            r"The prior acts as $\Lambda$ more specimens, all at $m$.",
+            r"The prior acts as $w$ more specimens, all at $m$.",
             r"$\beta$ gains half of all the squares, real and imagined, about the posterior mean.",
         ],
         solution=rf"""
-            The means are averaged with the weights $\Lambda={weight}$ and $n={n}$, which gives
+            The means are averaged with the weights $w={weight}$ and $n={n}$, which gives
             ${tex(centre)}$. The shape gains $n/2$ and becomes ${tex(alpha + n / 2)}$. The squares
             about the new mean are
-            $$\mathrm{{SSE}}+\frac{{\Lambda n}}{{\Lambda+n}}(\bar y-m)^2={sse}+{tex(conflict)},$$
+            $$\mathrm{{SSE}}+\frac{{wn}}{{w+n}}(\bar y-m)^2={sse}+{tex(conflict)},$$
             and $\beta$ gains half of them, to reach ${tex(scale)}$. A prior mean that misses the
             data thus raises the estimate of the scatter.""",
     )
@@ -89,17 +95,17 @@ def precision_power(given: Given) -> Problem:
     return Problem(
         title="A prior on the precision",
         statement=r"""
-            A program takes its prior as $w^c$, a density over the precision $w=1/\sigma^2$ that is
-            flat in the $k$ coefficients. Use symbols named `c` and `k`.""",
+            A program takes its prior as $\phi^c$, a density over the precision $\phi=1/\sigma^2$
+            that is flat in the $k$ coefficients. Use symbols named `c` and `k`.""",
         answers={
             "matching_q": Formula(
                 r"the $q$ for which $1/\sigma^q$ over $\sigma^2$ is the same prior.",
                 "2*c + 4",
                 symbols={"c": (0.3, 3.0), "k": (1, 6)},
                 mistakes=[
-                    ("2*c", r"The Jacobian is missing: $dw$ is not $d\sigma^2$."),
+                    ("2*c", r"The Jacobian is missing: $d\phi$ is not $d\sigma^2$."),
                     ("2*c + 3", r"This is the power for a density over $\sigma$."),
-                    ("2*c - 4", r"The Jacobian is upside down: you need $dw/d\sigma^2$."),
+                    ("2*c - 4", r"The Jacobian is upside down: you need $d\phi/d\sigma^2$."),
                     ("c + 2", r"This is the power of $1/\sigma^2$, and $q$ is that of $1/\sigma$."),
                 ],
             ),
@@ -109,26 +115,29 @@ def precision_power(given: Given) -> Problem:
                 symbols={"c": (0.3, 3.0), "k": (1, 6)},
                 mistakes=[
                     ("c + 1", r"The normal factor brings $1/\sigma$ for each coefficient."),
-                    ("c - 1 - k/2", r"The Jacobian is missing: first write $w^c$ over $\sigma^2$."),
+                    (
+                        "c - 1 - k/2",
+                        r"The Jacobian is missing: first write $\phi^c$ over $\sigma^2$.",
+                    ),
                     ("c + 2 - k/2", r"The inverse-gamma density has the power $\alpha+1$."),
                 ],
             ),
         },
         hints=[
-            r"Substitute $w=1/\sigma^2$, and multiply by $|dw/d\sigma^2|$.",
+            r"Substitute $\phi=1/\sigma^2$, and multiply by $|d\phi/d\sigma^2|$.",
             r"Without its exponentials, the NIG density is $(1/\sigma^2)^{\alpha+1+k/2}$.",
         ],
         solution=r"""
-            Since $|dw/d\sigma^2|=1/\sigma^4$, the prior over $\sigma^2$ is $1/\sigma^{2c+4}$, and
-            $q=2c+4$. In the limit the NIG density is $1/\sigma^{2\alpha+2+k}$, so $\alpha=c+1-k/2$.
-            A flat prior on the precision, $c=0$, is therefore $q=4$: it sounds innocent, and adds
-            two degrees of freedom to the classical count.""",
+            Since $|d\phi/d\sigma^2|=1/\sigma^4$, the prior over $\sigma^2$ is $1/\sigma^{2c+4}$,
+            and $q=2c+4$. In the limit the NIG density is $1/\sigma^{2\alpha+2+k}$, so
+            $\alpha=c+1-k/2$. A flat prior on the precision, $c=0$, is therefore $q=4$: it sounds
+            innocent, and adds two degrees of freedom to the classical count.""",
     )
 
 
 def scatter_bound(given: Given) -> Problem:
     n, k = given.pick("specimens", 9, range(8, 13)), given.pick("coefficients", 2, [2, 3])
-    q, sse = given.pick("q", 1, [0, 1]), given.pick("sse", 0.42, steps(0.3, 0.7, 0.02))
+    q, sse = given.fix("q", 0), given.pick("sse", 0.42, steps(0.3, 0.7, 0.02))
     dof = n - k + q - 2
 
     def variance(nu: float = dof, scale: float = sse / 2) -> Any:
@@ -139,8 +148,8 @@ def scatter_bound(given: Given) -> Problem:
         title="How large may the scatter be?",
         statement=rf"""
             A linear model with ${k}$ coefficients is fitted to ${n}$ specimens, and leaves
-            $\mathrm{{SSE}}={sse}$. The prior is $1/\sigma^q$ over $\sigma^2$, with $q={q}$. In SciPy
-            an inverse-gamma distribution is `stats.invgamma(alpha, scale=beta)`. Find:""",
+            $\mathrm{{SSE}}={sse}$. The prior is $1/\sigma^q$ over $\sigma^2$, with $q={q}$. In
+            SciPy an inverse-gamma distribution is `stats.invgamma(alpha, scale=beta)`. Find:""",
         answers={
             "variance_posterior": Distribution(
                 r"the posterior of $\sigma^2$, as a distribution.",
@@ -148,7 +157,10 @@ def scatter_bound(given: Given) -> Problem:
                 mistakes=[
                     (variance(dof + 1), _OVER_SIGMA),
                     (variance(n - k), r"This is the classical count. Here $q$ changes it."),
-                    (variance(scale=2 / sse), r"For the *inverse* gamma, `scale` is $\beta$ itself."),
+                    (
+                        variance(scale=2 / sse),
+                        r"For the *inverse* gamma, `scale` is $\beta$ itself.",
+                    ),
                     (variance(2 * dof, sse), r"Both $\nu$ and SSE are to be halved."),
                     (
                         stats.gamma(dof / 2, scale=2 / sse),
@@ -180,12 +192,13 @@ def scatter_bound(given: Given) -> Problem:
         },
         hints=[
             r"Over $\sigma^2$, $\nu=n-k+q-2$.",
-            r"The posterior has $\alpha=\nu/2$ and $\beta=\mathrm{SSE}/2$. Both must be positive.",
+            r"""The posterior has $\alpha^*=\nu/2$ and $\beta^*=\mathrm{SSE}/2$. Both must be
+            positive.""",
             "A quantile passes through a rising function, such as the square root.",
         ],
         solution=rf"""
             Here $\nu={n}-{k}+{q}-2={dof}$, so $\sigma^2$ is inverse-gamma with
-            $\alpha={tex(dof / 2)}$ and $\beta={tex(sse / 2)}$. Its 95% quantile is
+            $\alpha^*={tex(dof / 2)}$ and $\beta^*={tex(sse / 2)}$. Its 95% quantile is
             ${tex(bound**2)}$, and the root of that, ${tex(bound, 3)}$, bounds $\sigma$. This is
             ${tex(bound / math.sqrt(sse / (n - k)), 2)}$ times the least-squares estimate. A
             posterior needs $\nu>0$, which takes ${k - q + 3}$ specimens.""",
@@ -254,10 +267,10 @@ def vague_prior(given: Given) -> Problem:
         statement=rf"""
             The diameters of ${n}$ pins have the sample standard deviation $s={s}$ mm. Meaning to
             assume nothing, a colleague takes a normal-inverse-gamma prior with
-            $\alpha=\beta={tiny}$ and a negligible $\Lambda$, and works in millimetres. Find:""",
+            $\alpha=\beta={tiny}$ and a negligible $w$, and works in millimetres. Find:""",
         answers={
             "posterior_scale": Number(
-                r"the posterior's scale for $\sigma$, which is $\sqrt{\beta/\alpha}$, in mm.",
+                r"the posterior's scale for $\sigma$, which is $\sqrt{\beta^*/\alpha^*}$, in mm.",
                 found,
                 mistakes=[
                     (found**2, r"This is a scale for $\sigma^2$. Take its root."),
@@ -268,7 +281,7 @@ def vague_prior(given: Given) -> Problem:
                     ),
                     (
                         math.sqrt(scale / (shape - 0.5)),
-                        r"$\alpha$ gains $n/2$, however small $\Lambda$ is.",
+                        r"$\alpha$ gains $n/2$, however small $w$ is.",
                     ),
                 ],
             ),
@@ -287,13 +300,13 @@ def vague_prior(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"With a negligible $\Lambda$, $\alpha$ gains $n/2$ and $\beta$ gains $\mathrm{SSE}/2$.",
+            r"With a negligible $w$, $\alpha$ gains $n/2$ and $\beta$ gains $\mathrm{SSE}/2$.",
             r"$\mathrm{SSE}=(n-1)s^2$. Which is the larger part of the new $\beta$?",
         ],
         solution=rf"""
             The data bring $\mathrm{{SSE}}/2={tex(sse / 2)}$ mm², and the prior brings ${tiny}$ mm²,
             which is ${tex(tiny / (sse / 2), 2)}$ times as much. So
-            $\sqrt{{\beta/\alpha}}=\sqrt{{{tex(scale)}/{tex(shape)}}}={tex(found, 3)}$ mm, or
+            $\sqrt{{\beta^*/\alpha^*}}=\sqrt{{{tex(scale)}/{tex(shape)}}}={tex(found, 3)}$ mm, or
             ${tex(found / s, 2)}$ times $s$. The answer is **b**. No $\beta$ is small in every unit,
             which is the reason to go all the way to the limit $1/\sigma^q$.""",
     )
