@@ -27,9 +27,7 @@ class Approximation(Result):
     @cached_property
     def error(self) -> float:
         """The largest difference between the exact and the MaxEnt distribution function."""
-        x = np.append(
-            self.maxent.ppf(np.linspace(0, 1, 501)), self.exact.ppf(np.linspace(0, 1, 501))
-        )
+        x = np.append(self.maxent.ppf(np.linspace(0, 1, 1001)), self.exact.support())
         x = np.clip(x, np.finfo(float).tiny, np.nextafter(1, 0))
         return float(np.abs(self.exact.cdf(x) - self.maxent.cdf(x)).max())
 

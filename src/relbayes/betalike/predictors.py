@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from relbayes.core import checks, format_number
+from relbayes.core import checks
 from relbayes.core.types import FloatArray
 from relbayes.errors import InputError, NotIdentifiedError
 
@@ -96,9 +96,7 @@ class Predictors:
     def where(self, point: FloatArray) -> str:
         """A phrase such as " at load = 3", empty where there are no predictors."""
         pairs = zip(self.names, point, strict=True)
-        return " at" * bool(self.names) + ",".join(
-            f" {n} = {format_number(v, 6)}" for n, v in pairs
-        )
+        return " at" * bool(self.names) + ",".join(f" {name} = {x:g}" for name, x in pairs)
 
     def extrapolation(self, point: FloatArray) -> tuple[str, ...]:
         """A note for each predictor that lies outside its observed range."""

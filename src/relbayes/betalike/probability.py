@@ -49,9 +49,15 @@ class LogOdds(Protocol):
             tail = self.tails(y.ravel())[above].reshape(y.shape)
             return sign * (np.log(np.maximum(tail, 1e-320)) - np.log(q))
 
-        found = elementwise.find_root(excess, (low, high), args=(q,), tolerances={"xatol": 1e-13})
-        # Without a change of sign, the quantile rounds to an end of the range.
-        return np.where(found.status == -1, np.where(found.f_bracket[0] > 0, low, high), found.x)
+        # One look at a ladder, which crowds towards the top, saves most of the iterations.
+        even = np.sinh(np.linspace(*np.arcsinh([low, high]), 100)[1:-1])
+        ladder = np.unique([low, high, *even, *(high - np.geomspace(1e-12, 1, 40))])
+        rising = np.maximum.accumulate(excess(ladder, np.ones(1)))
+        rung = np.clip(np.searchsorted(rising, sign * np.log(q)), 1, ladder.size - 1)
+        ends = ladder[rung - 1], ladder[rung]
+        found = elementwise.find_root(excess, ends, args=(q,), tolerances={"xatol": 1e-13})
+        # Without a change of sign, the quantile rounds to an end of its bracket.
+        return np.where(found.status == -1, np.where(found.f_bracket[0] > 0, *ends), found.x)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -35,6 +35,15 @@ class RenewalPosterior(Result):
     life: LifePosterior
     """The posterior of one wait's shape and scale."""
 
+    def __post_init__(self) -> None:
+        data = self.life.data
+        timed = (data.lower == data.upper) | np.isinf(data.upper)
+        if self.life.model != "weibull" or self.life.prior.life_range or not timed.all():
+            raise InputError(
+                "Renewal counts need a Weibull posterior of exact or unfinished waits, with no "
+                "life range. Make it with renewal_posterior."
+            )
+
     def exactly(self, events: int, *, period: float) -> ProbabilityDistribution:
         """The distribution of the probability of exactly so many `events` in a `period`."""
         return self._probability(sums.log_odds_exactly, "exactly", events, period)

@@ -1,6 +1,7 @@
 """Explorers of beta-like distributions, MaxEnt densities and counts of events."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,12 @@ from relbayes.betalike import (
 from relbayes.core import format_number
 from relbayes.core.types import FloatArray
 from relbayes.data.betalike import o_rings
-from relbayes.errors import InputError
+from relbayes.errors import ConvergenceError, InputError
 from relbayes.explorers.controls import Choice, Control, Slider, Toggle
 from relbayes.explorers.explorer import Explorer
 from relbayes.life import LifeData, LifePosterior, LifePrior, life_posterior
-from relbayes.plots.betalike import draw_approximation, draw_density, draw_logistic, trend
-from relbayes.plots.style import COLORS, GREY, ORANGE, round_up
+from relbayes.plots.betalike import EXACT, draw_approximation, draw_density, draw_logistic, trend
+from relbayes.plots.style import COLORS, GREY, ORANGE
 
 __all__ = [
     "logistic_explorer",
@@ -40,6 +41,11 @@ _THETA = np.linspace(0, 1, 401)
 def _reading(theta: Any) -> str:
     low, high = (format_number(end, 3) for end in theta.interval(0.9))
     return f"mean {format_number(theta.mean(), 3)}, 90% interval {low} to {high}"
+
+
+def _ceiling(peak: float, least: float) -> float:
+    """The top of an axis: `least`, doubled until it clears the `peak`."""
+    return least * 2 ** max(0, math.ceil(math.log2(1.05 * peak / least)))
 
 
 @functools.cache
@@ -91,12 +97,12 @@ def mission_explorer() -> Explorer:
 
     def draw(ax: Any, mission: int, guess: int, guessed: bool) -> str:
         looks = {"exponential": (ORANGE, "--"), "Weibull": (COLORS["posterior"], "-")}
-        readings, top = [], 4.5
+        readings, top = [], 0.0
         for name, (color, dash) in looks.items():
             theta = _six_units(name.lower(), guess if guessed else None).reliability(mission)
             top = max(top, draw_density(ax, theta, _THETA, color=color, linestyle=dash, label=name))
             readings.append(f"{name[0].upper()}{name[1:]}: {_reading(theta)}.")
-        ax.set(xlim=(0, 1), ylim=(0, round_up(1.05 * top)))
+        ax.set(xlim=(0, 1), ylim=(0, _ceiling(top, 6)))
         ax.set(xlabel="reliability θ over the mission", ylabel="density")
         return " ".join(readings)
 
@@ -121,7 +127,7 @@ def maxent_explorer() -> Explorer:
         ax.plot(z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi), ":", color=GREY, label="normal")
         values = density.pdf(z)
         ax.plot(z, np.maximum(values, 1e-9), color=COLORS["approximation"], label="MaxEnt")
-        top = round_up(max(1.05 * values.max(), 0.6))
+        top = _ceiling(values.max(), 0.6)
         ax.set(yscale="log" if log else "linear", xlim=(-6, 6), ylim=(1e-6 if log else 0, top))
         ax.set(xlabel="standard deviations from the mean", ylabel="density")
         tail = format_number(density.sf(3), 2)
@@ -150,16 +156,25 @@ def poisson_explorer() -> Explorer:
         exactly = question == "exactly m"
         theta = (posterior.exactly if exactly else posterior.more_than)(events, period=period)
         curve = (stats.poisson.pmf if exactly else stats.poisson.sf)(events, rates * period)
-        approximation = approximate(theta)
-        top = min(1.0, round_up(1.1 * theta.ppf(0.995)))
+        top = 0.4 if exactly and events else 1.0
+        while theta.sf(top / 4) < 0.02:  # The axes zoom seldom, since that costs a redraw.
+            top /= 4
         look = {"color": GREY, "alpha": 0.25, "linewidth": 0, "label": "posterior of λ"}
         left.fill_between(rates, 0.4 * top * height / height.max(), **look)
         left.plot(rates, curve, color=COLORS["data"], label="θ if λ were known")
         left.set(xlim=(0, 1.4), ylim=(0, top), xlabel="rate λ (a year)", ylabel="probability θ")
-        peak = draw_approximation(right, approximation, top * _THETA)
-        right.set(xlim=(0, top), ylim=(0, round_up(peak)))
-        error = format_number(approximation.error, 2)
-        return f"θ has {_reading(theta)}. MaxEnt's distribution function is out by up to {error}."
+        try:
+            approximation = approximate(theta)
+        except ConvergenceError:
+            peak = draw_density(right, theta, top * _THETA, **EXACT)
+            verdict = "Its tail is too heavy for a MaxEnt density to be found."
+        else:
+            peak = draw_approximation(right, approximation, top * _THETA)
+            error = format_number(approximation.error, 2)
+            verdict = f"MaxEnt's distribution function is out by up to {error}."
+        right.set(xlim=(0, top), ylim=(0, _ceiling(peak, 8 / top)))
+        right.set(xlabel="probability θ", ylabel="density")
+        return f"θ has {_reading(theta)}. {verdict}"
 
     controls: dict[str, Control] = {
         "period": Slider("period (years)", 1.0, 12.0, 3.0, step=0.5),
@@ -187,7 +202,7 @@ def renewal_explorer() -> Explorer:
         ax.vlines(counts, 0, exact, **look)
         ax.plot([], [], "s", color=COLORS["posterior"], alpha=0.6, markersize=9, label="exact")
         ax.plot(counts, stats.poisson.pmf(counts, period), "o:", color=GREY, label="Poisson")
-        ax.set(xlim=(-0.5, 8.5), ylim=(0, round_up(max(exact.max(), 0.4))))
+        ax.set(xlim=(-0.5, 8.5), ylim=(0, min(_ceiling(exact.max(), 0.5), 1.02)))
         ax.set(xlabel="events in the period", ylabel="probability")
         try:
             route = np.array([renewal_exactly(m, method="maxent", **model) for m in counts])

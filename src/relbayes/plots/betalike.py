@@ -27,7 +27,7 @@ from relbayes.plots.style import COLORS, PALETTE, Figure, literal, new_figure, s
 __all__ = ["plot_approximation", "plot_counts", "plot_density", "plot_logistic", "plot_rate"]
 
 _DASHES = "-", "--", "-.", ":"
-_EXACT: Any = {"color": COLORS["posterior"], "label": "exact"}
+EXACT: Any = {"color": COLORS["posterior"], "label": "exact"}
 _MAXENT: Any = {"color": COLORS["approximation"], "linestyle": "--", "label": "MaxEnt"}
 
 
@@ -75,7 +75,7 @@ def plot_approximation(approximation: Approximation) -> Figure:
     ends = np.array([one.ppf([0.001, 0.999]) for one in (exact, maxent)])
     x = np.linspace(ends.min(), ends.max(), 400)
     left.set_ylim(0, 1.1 * draw_approximation(left, approximation, x))
-    right.plot(x, exact.cdf(x), **_EXACT)
+    right.plot(x, exact.cdf(x), **EXACT)
     right.plot(x, maxent.cdf(x), **_MAXENT)
     right.set(xlabel="probability θ", ylabel="probability below θ")
     return figure
@@ -173,7 +173,7 @@ def draw_density(
 def draw_approximation(ax: Axes, approximation: Approximation, x: FloatArray) -> float:
     """Draw the exact and the MaxEnt density, and return a height that shows them."""
     ax.set(xlabel="probability θ", ylabel="density")
-    exact = draw_density(ax, approximation.exact, x, **_EXACT)
+    exact = draw_density(ax, approximation.exact, x, **EXACT)
     return max(exact, draw_density(ax, approximation.maxent, x, **_MAXENT))
 
 

@@ -25,7 +25,8 @@ def change_of_variable(
 
     All are SymPy objects. `others` are further parameters of the posterior: the result is their
     joint density with θ, and they remain to be integrated out. A normalised posterior gives a
-    normalised result. The arguments of the result are θ, `others`, and the rest by name.
+    normalised result, over the values that `probability` can take. The arguments of the result
+    are θ, `others`, and the rest by name.
 
     >>> lam = sp.Symbol("lam", positive=True)
     >>> change_of_variable(3 * sp.exp(-3 * lam), parameter=lam, probability=sp.exp(-lam)).expression
@@ -103,11 +104,24 @@ def _invert(probability: Any, parameter: Any) -> tuple[Any, int]:
         solutions = sp.solve(probability - _THETA, parameter, check=False)
     except NotImplementedError:
         solutions = []
-    if len(solutions) > 1:  # Powers bring negative and complex roots with them.
-        solutions = [root for root in solutions if _tidy(root).is_positive]
-    if len(solutions) != 1:
-        raise InputError(f"θ = {probability} has no single closed-form solution for {parameter}.")
-    return _tidy(solutions[0]), 1 if slope.is_positive else -1
+    for root in solutions:
+        if _undoes(root, probability, parameter):
+            return _tidy(root), 1 if slope.is_positive else -1
+    raise InputError(f"θ = {probability} could not be solved for {parameter} in closed form.")
+
+
+def _undoes(root: Any, probability: Any, parameter: Any) -> bool:
+    """Whether `root` gives the parameter back: SymPy also returns roots on the wrong branch."""
+    symbols = sorted(probability.free_symbols, key=lambda symbol: symbol.name)
+    for size in sp.Rational(1, 7), sp.Rational(9, 7):
+        point = {}
+        for index, symbol in enumerate(symbols):
+            value = index + 2 if symbol.is_integer else size + sp.Rational(index, 11)
+            point[symbol] = -value if symbol.is_nonpositive else value
+        found = root.subs(_THETA, probability).evalf(30, subs=point)
+        if not (found.is_number and found.is_finite and abs(found - point[parameter]) < 1e-12):
+            return False
+    return True
 
 
 def _tidy(expression: Any) -> Any:
@@ -220,7 +234,8 @@ def _poisson() -> Derivation:
             r"Each smaller $\theta$ comes from two rates. They are the two real branches of "
             r"Lambert's $W$, the function that solves $We^W = x$.",
             [
-                rf"\lambda_j = -\frac{{m}}{{\tau}} W_j\left({latex(argument)}\right), \quad j = 0, -1"
+                rf"\lambda_j = -\frac{{m}}{{\tau}} W_j\left({latex(argument)}\right), "
+                r"\quad j = 0, -1"
             ],
         ),
         Step(
