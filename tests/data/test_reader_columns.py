@@ -205,3 +205,59 @@ def test_events_and_their_exposure():
         read_events(file("size,failures\n80,2\n70,0\n"))
     with pytest.raises(InputError, match=r"Row 2.*exposure"):
         read_events(file("hours,failures\n0,2\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "skipped"),
+    [
+        ("# Rig two, made up\nOven heat,Damage\n\n66,0\n70,1\n", []),
+        ("Rig two, made up\n\nOven heat,Damage\n50,1\n66,0\n70,1\n", [4]),
+    ],
+)
+def test_a_gap_below_the_header_does_not_make_it_a_title(text, skipped, recwarn):
+    assert read_trials(file(text), skip_rows=skipped).y.tolist() == [0, 1]
+
+
+def test_a_unit_that_every_cell_repeats_goes_to_the_header():
+    tests = read_sn(file("load,life\n310 MPa,5.2e4 cycles\n250MPa,>1e7 cycles\n"))
+    assert (tests.stress.tolist(), tests.life.tolist()) == ([310, 250], [52000, 1e7])
+    assert (tests.stress_unit, tests.runout.tolist()) == ("MPa", [False, True])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,time\na,410 h\nb,3 days\n", 'column "time"'),
+        ("id,time (days)\na,410 h\nb,780 h\n", 'column "time'),
+        ("time,in\n410,h\n780,hours\n3,days\n", 'Row 4, column "in"'),
+        ("time,count\n410,2 pcs\n780,3 pcs\n", 'Row 2, column "count"'),
+        ("Failures,Suspensions\n410,1600\n780,1700\n", "one column"),
+        ("27000, 21700, 25000\n", "put each on a row"),
+        ("disk,cycles\n1,\n2,\n", 'nothing in "cycles"'),
+    ],
+)
+def test_a_column_in_an_odd_form_is_not_passed_over(lives, text, message):
+    with pytest.raises(InputError, match=message):
+        lives(text)
+
+
+@pytest.mark.parametrize("ratio", ["(1)", "1-"])
+def test_an_unreadable_cycle_ratio_is_not_taken_for_none(ratio):
+    with pytest.raises(InputError, match='Row 2, column "R"'):
+        read_sn(file(f"stress,R,cycles\n310,{ratio},52000\n280,0.1,90000\n250,{ratio},300000\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("hours,count\n410,\n780,\n", '"count" is empty'), ("disk\n1\n2\n", "only number the rows")],
+)
+def test_a_column_that_may_be_missing_gets_a_warning(lives, text, message):
+    with pytest.warns(DataWarning, match=message):
+        assert len(lives(text)) == 2
+
+
+def test_doses_in_steps_of_one_are_a_predictor_but_specimen_numbers_are_not():
+    doses = read_trials(file("dose,n,dead\n1,10,1\n2,10,4\n3,10,8\n"), find_predictor=True)
+    assert doses.x_names == ("dose",)
+    with pytest.raises(InputError, match="predictor"):
+        read_regression(file("specimen,strain\n1,0.01\n2,0.02\n3,0.05\n"))

@@ -283,8 +283,8 @@ class SNStudy(Study):
     def comparison(self) -> Iterator[Part]:
         yield (
             say(
-                "The evidence is how well a model predicted these tests, averaged over its prior; it",
-                "decides which models are plausible. The other rows are there as a second opinion.",
+                "The evidence is how well a model predicted these tests, averaged over its prior.",
+                "It decides which models are plausible; the other rows are a second opinion.",
             )
             if self.bayes
             else say("AIC rewards fit and charges for each parameter.")
@@ -308,7 +308,7 @@ class SNStudy(Study):
         draws = min(self.draws, _DRAWS_FOR_OTHER_PRIORS)
         notes = [
             self.question.legend(bounds=True),
-            f"The other priors have {draws:,} draws each, so a small difference may be chance.",
+            f"The other priors have {draws:,} draws each: a small difference may be chance.",
         ]
         for label, priors in other_priors(self.data, posterior, self.own_priors or {}).items():
             with collected_warnings():  # They concern priors that the user did not choose.

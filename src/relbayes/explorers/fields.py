@@ -133,6 +133,7 @@ QUESTIONS = {
         _FRACTION,
         _MODELS,
         Field("method", "bayes or ml", "text"),
+        Field("prior", "File of priors", "text"),
     ),
     "regression": (_AT, Field("log", "Logarithms", "switch"), *_POWER),
     "safe-life": (

@@ -24,7 +24,7 @@ def find_header(rows: list[Row]) -> int | None:
     numeric = numeric_columns(rows)
     if not numeric:
         return _header_of_words(rows)
-    candidates: list[tuple[int, bool, bool, int]] = []
+    candidates: list[tuple[int, int, bool, int]] = []
     for position, (_, cells) in enumerate(rows[:_SEARCHED]):
         above = [spelled(cells[i]) if i < len(cells) else "" for i in numeric]
         if numeric[0] == 0 and len(numeric) > 1 and not above[0]:
@@ -36,7 +36,7 @@ def find_header(rows: list[Row]) -> int | None:
             continue
         elif not (candidates and is_units(cells)):
             known = any(names.roles(spelled(cell)) for cell in cells)
-            rank = sum(map(bool, above)), not _is_title(rows, position), known
+            rank = sum(map(bool, above)), -_title_marks(rows, position), known
             # Of equal rows, the last that uses known names; a mistyped value uses none.
             candidates.append((*rank, position if known else -position))
     return abs(max(candidates)[-1]) if candidates else None
@@ -52,11 +52,11 @@ def _header_of_words(rows: list[Row]) -> int | None:
     return 0
 
 
-def _is_title(rows: list[Row], position: int) -> bool:
-    """Whether a row is a phrase that is set apart, by an empty row or as a comment."""
+def _title_marks(rows: list[Row], position: int) -> int:
+    """How plainly a row is a title: a phrase set apart by an empty row or, more so, a comment."""
     number, cells = rows[position]
     apart = any(below > number + 1 for below, _ in rows[position + 1 : position + 2])
-    return " " in spelled(cells[0]) and (apart or spelled(cells[0]).startswith("#"))
+    return apart + 2 * spelled(cells[0]).startswith("#") if " " in spelled(cells[0]) else 0
 
 
 def _is_data(cells: list[Cell], above: list[str]) -> bool:

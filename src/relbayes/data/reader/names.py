@@ -41,6 +41,7 @@ _STATUS |= {"delta", "flag"}
 _EVENTS = {"events", "event", "failures", "failure", "count", "counts", "accident", "accidents"}
 _EVENTS |= {"incident", "incidents", "defects", "faults", "leaks", "trips", "breakdowns", "cracks"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_QUANTITY = re.compile(r"([^a-z]*\d(?:e[-+]?\d+)?\+?) ?([a-z]+)(\+?)", re.IGNORECASE)
 
 _WHOLE_NAMES = {
     "count": r"(unit )?counts?|qty|quantity|anzahl|units|items|multiplicity|n units"
@@ -95,6 +96,17 @@ def roles(name: str) -> frozenset[str]:
     if said & {"exposure", "service", "period"}:
         found.add("exposure")
     return frozenset(found)
+
+
+def quantity(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell that has both.
+
+    >>> quantity("1600 h+"), quantity("2 pcs")
+    (('1600+', 'hours'), None)
+    """
+    parts = _QUANTITY.fullmatch(text)
+    known = parts and UNITS.get(parts[2].casefold())
+    return (parts[1] + parts[3], known) if parts and known else None
 
 
 def unit(name: str) -> str:

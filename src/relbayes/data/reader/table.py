@@ -2,6 +2,7 @@
 
 import functools
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
@@ -22,7 +23,6 @@ from relbayes.data.reader.source import DataFile, Source, load
 from relbayes.errors import InputError
 
 _FIGURE = re.compile(r"[-+(<>~$€£]? ?\.?\d")
-_WITH_UNIT = re.compile(r"([^a-z]*\d(?:e[-+]?\d+)?\+?) ?([a-z]+)(\+?)", re.IGNORECASE)
 
 
 class Layout(TypedDict, total=False):
@@ -123,7 +123,7 @@ def read_table(
     rows, dropped = _skip(rows, skip_rows)
     if not rows:
         raise InputError(f"{file.name} is empty.")
-    header, body, notes = _take_header(rows, header_row)
+    header, body, notes = _take_header(rows, header_row, [number for number, _ in dropped])
     body = _keep_data(body, header, dropped)
     if not body:
         raise InputError(f"{file.name} has no rows of data below its header.")
@@ -143,9 +143,12 @@ def _skip(rows: list[Row], skip_rows: Sequence[int]) -> tuple[list[Row], list[tu
     return kept, [(number, "left out on request") for number in sorted(skipped)]
 
 
-def _take_header(rows: list[Row], wanted: int | None) -> tuple[list[Cell], list[Row], list[str]]:
+def _take_header(
+    rows: list[Row], wanted: int | None, skipped: list[int]
+) -> tuple[list[Cell], list[Row], list[str]]:
     if wanted is None:
-        position = headers.find_header(rows)
+        # A row that was left out must not pass for the empty row that sets a title apart.
+        position = headers.find_header([(n - bisect(skipped, n), cells) for n, cells in rows])
     elif checks.count(wanted, "--header-row") == 0:
         position = None
     else:
@@ -227,15 +230,15 @@ def _without_unit(column: Column) -> Column:
     """Move a unit that every cell repeats, as in "410 h", to a header that names no other."""
     parts = {}
     for cell in column.values:
-        if not (found := _WITH_UNIT.fullmatch(spelled(cell))):
+        if not (found := names.quantity(spelled(cell))):
             return column
         parts[cell] = found
-    units = {names.UNITS.get(found[2].casefold()) for found in parts.values()}
+    units = {unit for _, unit in parts.values()}
     stated = names.unit(column.name)
-    if len(units) != 1 or None in units or (stated and stated not in units):
+    if len(units) != 1 or (stated and stated not in units):
         return column
-    if _WITH_UNIT.fullmatch(column.name):  # The first row of data was taken for a header.
+    if names.quantity(column.name):  # The first row of data was taken for a header.
         return column
-    cells = [parts[cell][1] + parts[cell][3] if cell in parts else cell for cell in column.cells]
+    cells = [parts[cell][0] if cell in parts else cell for cell in column.cells]
     name = column.name if stated else f"{column.name} ({units.pop()})"
     return Column(name, column.position, cells, column.named)

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from relbayes.data.reader.cells import Cell, Row, parse_number, quoted, spelled, tidy
+from relbayes.data.reader.names import quantity
 from relbayes.data.reader.source import DataFile, check_size
 from relbayes.errors import InputError
 
@@ -125,7 +126,7 @@ def _check_quotes(cells: list[str], number: int, char: str) -> None:
 
 
 def _has_number(cells: list[Cell]) -> bool:
-    return any(parse_number(cell) for cell in cells)
+    return any(parse_number(cell) or quantity(spelled(cell)) for cell in cells)
 
 
 def _delimiter(text: str, decimal: str | None) -> str:

@@ -1,0 +1,55 @@
+"""The form of lecture 14, without a browser."""
+
+import pytest
+
+from relbayes.analysis.command import flag
+from relbayes.analysis.kinds import KINDS
+from relbayes.cli.analyze import analyze
+from relbayes.errors import InputError
+from relbayes.explorers import fields
+from relbayes.explorers.own_data import DataForm, own_data_explorer
+
+
+def fill(form, **values):
+    widgets = {f.keyword: w for f, w in (form._layout | form._roles | form._questions).items()}
+    for keyword, value in values.items():
+        widgets[keyword].value = value
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_field_is_an_option_and_each_example_is_read(kind):
+    options = {name for option in analyze.commands[kind].params for name in option.opts}
+    shown = (*fields.COLUMNS[kind], *fields.QUESTIONS[kind], *fields.LAYOUT)
+    assert {flag(field.keyword) for field in shown} <= options
+    assert "<strong>Read: " in DataForm(kind=kind)._reading.value
+
+
+def test_an_answer_does_not_outlive_its_settings():
+    form = DataForm(kind="counts")
+    form._paste.value = "failures\tyears\n4\t10"
+    fill(form, guess="2", period="3", events="1")
+    form._run.click()
+    assert "exactly 1 event in 3 years is 0.3277" in form._answer.value
+    fill(form, period="1,500")
+    assert form._answer.value == ""
+    form._run.click()
+    assert "is not a plain number" in form._answer.value
+
+
+def test_a_row_left_out_of_one_table_is_not_left_out_of_the_next():
+    form = DataForm(kind="safe-life")
+    form._paste.value = "cycles\n27000\nlost\n21700"
+    assert "Row 3, column" in form._reading.value
+    fill(form, skip_rows="3")
+    assert form.analysis.to_dict()["data"]["units"] == 2
+    form._paste.value = "cycles\n27000\n25000\n21700"
+    assert form.analysis.to_dict()["data"]["units"] == 3
+
+
+def test_the_explorer_starts_from_the_answer():
+    form = DataForm()
+    fill(form, at="5000", models="weibull")
+    bound = form.analysis.to_dict()["reliability_bound"]
+    assert f"at least {bound:.3f}" in own_data_explorer(form.analysis).reading
+    with pytest.raises(InputError, match="for the kind life"):
+        own_data_explorer(DataForm(kind="counts").analysis)

@@ -1,0 +1,101 @@
+"""Reports: their order, the literal text of users, and writing them safely."""
+
+import hashlib
+import json
+
+import nbformat
+import pypdf
+import pytest
+from bs4 import BeautifulSoup
+
+from relbayes.analysis import analyze_life, analyze_regression
+from relbayes.data import DataFile
+from relbayes.errors import InputError, ReportError
+from relbayes.reports import analysis as reporting
+from relbayes.reports import write_report
+from relbayes.resources import EXAMPLES
+from tests.analysis.running import invoke
+
+HEADINGS = [
+    "Answer",
+    "What it assumes",
+    "What was read",
+    "Plots",
+    "Model comparison",
+    "Other reasonable priors",
+    "The classical result",
+    "Warnings",
+    "To repeat this analysis",
+]
+X, Y = r"$\frac{a$ #b *c*", "<script>d('\"\\')</script>"
+NAME = '$a$ #b <i> \'"""\\n.csv'
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    rows = f"{X};{Y}\n1;2\n2;3.1\n3;4\n4;5.3\n"
+    return analyze_regression(DataFile(NAME, rows.encode()), x=X, y=Y, at=2)
+
+
+def test_the_command_of_the_readme(tmp_path):
+    path = EXAMPLES / "life.csv"
+    result = invoke(f"life --at 5000 --json --report '{tmp_path / 'life.pdf'}'", path)
+    found = json.loads(result.stdout)
+    pages = pypdf.PdfReader(tmp_path / "life.pdf").pages
+    lines = [line.strip() for page in pages for line in page.extract_text().splitlines()]
+    assert lines[:2] == ["Reliability from life data", "Answer"]
+    assert [line for line in lines if line in HEADINGS] == HEADINGS
+    text = " ".join(lines)
+    assert f"at least {found['reliability_bound']:.4f}" in text
+    assert "relbayes analyze life life.csv --at 5000 --seed 0" in text
+    assert hashlib.sha256(path.read_bytes()).hexdigest() in text
+
+
+def test_text_stays_literal_in_html(awkward, tmp_path):
+    page = BeautifulSoup(write_report(awkward, tmp_path / "r.html").read_bytes(), "html.parser")
+    assert page.select("script, i, math") == []
+    assert {X, Y} <= {cell.get_text() for cell in page.select("td")}
+    assert f"Read from {NAME}:" in " ".join(page.get_text().split())
+    assert len(page.select("img")) == 2
+
+
+def test_text_stays_literal_in_pdf(awkward, tmp_path):
+    pages = pypdf.PdfReader(write_report(awkward, tmp_path / "r.pdf")).pages
+    text = "".join("".join(page.extract_text().split()) for page in pages)
+    assert all("".join(words.split()) in text for words in (X, Y, NAME))
+
+
+def test_the_notebook_repeats_the_analysis_by_itself(awkward, tmp_path):
+    notebook = nbformat.read(write_report(awkward, tmp_path / "r.ipynb"), 4)
+    nbformat.validate(notebook)
+    assert repeated(notebook).to_dict() == awkward.to_dict()
+
+
+def test_a_binary_file_travels_inside_the_notebook():
+    analysis = analyze_life(DataFile("a.txt", "hours\n410\n780\n900+".encode("utf-16")), at=9)
+    assert repeated(reporting._fill(analysis)).to_dict() == analysis.to_dict()
+
+
+def repeated(notebook):
+    names = {}
+    for cell in notebook.cells:
+        if {"data", "call"} & set(cell.metadata.get("tags", [])):
+            exec(cell.source, names)
+    return names["analysis"]
+
+
+def test_a_failure_leaves_the_earlier_report(awkward, tmp_path, monkeypatch):
+    def fail(*args, **options):
+        raise ReportError("The kernel died.")
+
+    (path := tmp_path / "r.pdf").write_text("earlier")
+    monkeypatch.setattr(reporting, "execute", fail)
+    with pytest.raises(ReportError):
+        write_report(awkward, path)
+    assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(path, "earlier")]
+
+
+def test_python_does_not_write_over_the_input_either(tmp_path):
+    (path := tmp_path / "xy.html").write_text("x,y\n1,2\n2,3.1\n3,4")
+    with pytest.raises(InputError, match="overwrite the input"):
+        write_report(analyze_regression(path), path)
