@@ -181,5 +181,7 @@ class CountsStudy(LinkedStudy):
         band = 2 * self.confidence - 1
         if self.at is not None:
             caption = f"The rate {self.per} against {self.data.x_names[0]}."
-            yield picture(caption, plot_rate, self.fit, at=self.at, confidence=band)
+            yield picture(
+                caption, plot_rate, self.fit, at=self.at, confidence=band, label=f"rate {self.per}"
+            )
         yield from self.question.plots(self.fit, self.theta, band, at=self.at)
