@@ -318,3 +318,19 @@ def test_a_shape_range_far_from_wide_data_keeps_the_digits_of_the_evidence():
 
     evidence = integrate.quad(integrand, 20, 22, epsabs=0)[0] / math.log(2.5) / 1e20
     assert posterior.log_evidence == pytest.approx(math.log(evidence), abs=1e-7)
+
+
+@pytest.mark.parametrize("model", ["weibull", "lognormal"])
+def test_a_low_hazard_has_a_second_peak_at_a_large_scatter(model):
+    data = LifeData([5807, 7279], [6860, 6860], failed_before=[6860, 8447])
+    hazard, grid = life_posterior(data, model).hazard(4088), BruteForce(data, model, LifePrior())
+    assert grid.hazard_below(4088, hazard.ppf(0.05)) == pytest.approx(0.05, abs=1e-6)
+
+
+@unwarned
+def test_a_life_range_with_one_failure_and_no_shape_range():
+    data = LifeData([110], [106, 145], failed_before=[86, 98, 109, 114, 138])
+    prior = LifePrior(life_range=(166, 267), life_fraction=0.1)
+    expected = BruteForce(data, "lognormal", prior).mean_reliability(75)
+    found = life_posterior(data, "lognormal", prior).reliability(75).mean()
+    assert found == relative(expected, 1e-6)

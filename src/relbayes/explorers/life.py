@@ -23,7 +23,7 @@ from relbayes.plots.life import (
     model_label,
     model_look,
 )
-from relbayes.plots.style import BLACK, COLORS, round_up
+from relbayes.plots.style import BLACK, COLORS
 
 __all__ = ["life_averaging_explorer", "life_evidence_explorer", "life_sample_explorer"]
 
@@ -85,23 +85,20 @@ def life_evidence_explorer() -> Explorer:
 
 def life_averaging_explorer() -> Explorer:
     """The fans' probability of failure under each life model, and averaged over them."""
-    fractions = (1 - np.cos(np.linspace(0.1, 3.0, 60))) / 2
+    ratios = np.linspace(0.02, 2.5, 80)
 
     def draw(ax: Any, time: int) -> str:
-        comparison, means = _fans(), {}
-        for model, posterior in comparison.posteriors.items():
-            means[model] = 1 - posterior.predictive_reliability(time)
-        top = min(1.0, round_up(2.2 * means["exponential"]))
-        x, average = top * fractions, np.zeros(fractions.size)
-        for model, posterior in comparison.posteriors.items():
-            density = posterior.failure_probability(time).pdf(x)
-            average += comparison.probabilities[model] * density
-            ax.plot(x, density, label=model_label(model), **model_look(model))
-        ax.fill_between(x, average, color=BLACK, alpha=0.15, linewidth=0, label="average")
-        ax.set(xlim=(0, top), ylim=(0, round_up(1.3 * average.max())))
-        ax.set(xlabel="fraction of fans failed by the mission time", ylabel="posterior density")
-        listed = ", ".join(f"{model_label(m)} {format_number(p, 3)}" for m, p in means.items())
+        comparison, average = _fans(), np.zeros(ratios.size)
+        means = {m: 1 - p.predictive_reliability(time) for m, p in comparison.posteriors.items()}
         overall = sum(comparison.probabilities[model] * p for model, p in means.items())
+        for model, posterior in comparison.posteriors.items():
+            density = overall * posterior.failure_probability(time).pdf(overall * ratios)
+            average += comparison.probabilities[model] * density
+            ax.plot(ratios, density, label=model_label(model), **model_look(model))
+        ax.fill_between(ratios, average, color=BLACK, alpha=0.15, linewidth=0, label="average")
+        ax.set(xlim=(0, 2.5), ylim=(0, 3.2), ylabel="posterior density")
+        ax.set_xlabel("fraction of fans failed ÷ its mean over the models")
+        listed = ", ".join(f"{model_label(m)} {format_number(p, 3)}" for m, p in means.items())
         return f"Mean fraction failed: {listed}; averaged, {format_number(overall, 3)}."
 
     return Explorer(

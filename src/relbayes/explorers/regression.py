@@ -56,7 +56,7 @@ def prior_evidence_explorer() -> Explorer:
 
     def draw(axes: Any, low: float, high: float, specimen: int, measure: Measure) -> str:
         def scores(rows: np.ndarray) -> np.ndarray:
-            priors = [PowerPrior(q=q, measure=measure) for q in qs]
+            priors = [PowerPrior(q=float(q), measure=measure) for q in qs]
             return np.array(
                 [log_evidence(*rows.T, prior=p, sigma_range=(low, high)) for p in priors]
             )

@@ -14,7 +14,7 @@ from relbayes.life.likelihood import Likelihood
 from relbayes.life.maximum import maximise, obstacle
 from relbayes.life.prior import LifePrior
 from relbayes.life.quadrature import NOTHING, Integrals, batched, integrate
-from relbayes.life.quantities import Quantity
+from relbayes.life.quantities import LogHazard, Quantity
 
 _OPEN = (-60.0, 30.0)
 """The log slopes that stand for an unbounded range. A proper posterior has left them empty."""
@@ -79,6 +79,8 @@ class Joint:
             rough = [self.likelihood.rough_offset(slope) for slope in k]
             a = np.clip([rough, self._intercept + self._tilt * k], *self.offset_limits(k))
             heights = self.likelihood(a, k).max(axis=0) - s
+            if self.walls is not None:  # They close in as the slope falls, and leave no mass.
+                heights += np.minimum(s + math.log(np.ptp(self.walls)), 0)
             best = int(np.argmax(heights))
             low, high = s[max(best - 1, 0)], s[min(best + 1, s.size - 1)]
         return float(s[best]), float(heights[best])
@@ -175,6 +177,10 @@ class Joint:
             low, high = self._stretches(quantity, at, value)
             at, value = np.tile(at, len(low)), np.tile(value, len(low))
             edges = np.tile(self._slope_edges, (at.size, 1))
+            if isinstance(quantity, LogHazard):
+                # A low hazard has two explanations: a steep line far below, or a nearly level
+                # one whose slope is about the value itself. The second is a peak of its own.
+                edges = np.sort(np.c_[edges, np.clip(value, *self.limits)])
             totals = self.integrate(
                 lambda i, s: along(at[i], value[i], s), edges, low.ravel(), high.ravel(), inner=True
             ).log_total
