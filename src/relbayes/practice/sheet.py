@@ -70,7 +70,7 @@ class Sheet:
         asked = [answer.request(name) for name, answer in work.problem.answers.items()]
         blocks = [paragraphs(work.problem.statement), "\n".join(asked)]
         if names := [f"`given.{name}`" for name in work.given.values]:
-            blocks.append(f"In code, the numbers are {', '.join(names)}.")
+            blocks.append(f"In code, you have {', '.join(names)}.")
         return Text("\n\n".join(blocks))
 
     def given(self, key: str) -> SimpleNamespace:

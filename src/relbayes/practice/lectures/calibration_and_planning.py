@@ -248,7 +248,7 @@ def longer_test(given: Given) -> Problem:
                     (mission * missions / units, "That is for a constant rate. These parts wear."),
                     (length, "This is the length in missions. Give it in hours."),
                     (units * mission * length, "This is the total over all the units."),
-                    (mission * (missions / units) ** shape, "Solve for $L$ with the $k$th *root*."),
+                    (mission * (missions / units) ** shape, "Solve for $j$ with the $k$th *root*."),
                 ],
             ),
             "actual_risk": Probability(
@@ -263,13 +263,13 @@ def longer_test(given: Given) -> Problem:
             ),
         },
         hints=[
-            "Surviving $L$ missions on end has probability $R^{L^k}$.",
-            r"Set $R^{nL^k}=1-C$ for $L$. Then keep that $L$, and change $k$.",
+            "Surviving $j$ missions on end has probability $R^{j^k}$.",
+            r"Set $R^{nj^k}=1-C$ for $j$. Then keep that $j$, and change $k$.",
         ],
         solution=rf"""
-            We need $nL^k=\ln0.1/\ln0.9={tex(missions)}$, so $L={tex(length)}$ missions, or
+            We need $nj^k=\ln0.1/\ln0.9={tex(missions)}$, so $j={tex(length)}$ missions, or
             ${tex(mission * length)}$ hours. If the shape is really ${true_shape}$, the test is
-            worth only $nL^{{{true_shape}}}={tex(units * length**true_shape, 3)}$ missions, and a
+            worth only $nj^{{{true_shape}}}={tex(units * length**true_shape, 3)}$ missions, and a
             borderline design passes with probability ${tex(risk, 3)}$ in place of $0.1$. When in
             doubt, assume the lower shape.""",
     )

@@ -310,7 +310,7 @@ def held_out(given: Given) -> Problem:
     )
 
 
-def _strengths(u: float, a1: Any, a2: Any, a3: Any, tau: Any, share: float = 0.05) -> Any:
+def _strengths(u: float, a1: Any, a2: Any, a3: Any, tau: Any, *, share: float = 0.05) -> Any:
     return a3 + 10 ** ((u - a1 - stats.norm.ppf(share) * tau) / a2)
 
 
@@ -347,11 +347,11 @@ def design_curve(given: Given) -> Problem:
                         "This is an estimate, too high about half the time. Take a quantile.",
                     ),
                     (
-                        lambda *case: np.quantile(_strengths(*case, 0.5), 0.05),
+                        lambda *case: np.quantile(_strengths(*case, share=0.5), 0.05),
                         "This bounds the median curve, on which half of the specimens fail.",
                     ),
                     (
-                        lambda *case: np.quantile(_strengths(*case, 0.95), 0.05),
+                        lambda *case: np.quantile(_strengths(*case, share=0.95), 0.05),
                         "Wrong tail of the scatter: at this stress 95% of specimens fail.",
                     ),
                     (

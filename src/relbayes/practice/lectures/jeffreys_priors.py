@@ -117,7 +117,7 @@ def normal_precision(given: Given) -> Problem:
     sigma = given.pick("sigma", 0.3, steps(0.15, 0.45, 0.05))
     first, second = n / sigma**2, n / (2 * sigma**4)
     return Problem(
-        title="The normal model, three ways",
+        title="The normal model in other parameters",
         statement=r"""
             Log lives are $\mathcal N(\mu,\sigma^2)$, with both parameters unknown. The *precision*
             is $\phi=1/\sigma^2$. Find:""",

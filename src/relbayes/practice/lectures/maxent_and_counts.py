@@ -29,7 +29,8 @@ def two_trips(given: Given) -> Problem:
     def mean(a: float = shape, b: float = rate) -> float:
         return stats.nbinom.pmf(m, a, b / (b + period))
 
-    ceiling = stats.poisson.pmf(m, m)
+    square = math.comb(2 * m, m) / 4**m * stats.nbinom.pmf(2 * m, shape, rate / (rate + 2 * period))
+    variance, ceiling = square - mean() ** 2, stats.poisson.pmf(m, m)
     return Problem(
         title="Exactly two trips",
         statement=rf"""
@@ -50,6 +51,20 @@ def two_trips(given: Given) -> Problem:
                     (2 * mean(), "The Poisson probability has $m!$ below."),
                 ],
             ),
+            "sd_theta": Number(
+                "its posterior standard deviation.",
+                math.sqrt(variance),
+                mistakes=[
+                    (variance, "This is the variance. Take its root."),
+                    (math.sqrt(square), "Subtract the squared mean from the second moment first."),
+                    (
+                        math.sqrt(mean() * (1 - mean())),
+                        r"""This is the scatter of a yes-or-no outcome, not the doubt about
+                        $\theta$.""",
+                    ),
+                ],
+                tolerance=0.01,
+            ),
             "largest_theta": Probability(
                 r"the largest value that $\theta$ can have, whatever the rate.",
                 ceiling,
@@ -59,7 +74,7 @@ def two_trips(given: Given) -> Problem:
                 ],
             ),
             "beyond_ceiling": Choice(
-                "what a four-moment MaxEnt density on the range 0 to 1 does above that value.",
+                "what a four-moment MaxEnt density with the support 0 to 1 does above that value.",
                 "a",
                 options={
                     "a": "It stays above zero, since nothing has told it of the ceiling.",
@@ -75,13 +90,15 @@ def two_trips(given: Given) -> Problem:
             r"For the ceiling, set the derivative of $\ln\theta$ to zero.",
         ],
         solution=rf"""
-            The rate is $\mathrm{{Gamma}}(\alpha,\beta)$ with $\alpha={shape}$ and $\beta={rate}$
+            With the guess, the rate is $\mathrm{{Gamma}}(r,T)$ with $r={shape}$ and $T={rate}$
             years. For a period $\tau$ the gamma integral gives
-            $$\mathrm{{E}}[\theta]=\frac{{\Gamma(\alpha+m)}}{{\Gamma(\alpha)\,m!}}\,
-            \frac{{\beta^\alpha\,\tau^m}}{{(\beta+\tau)^{{\alpha+m}}}}={tex(mean(), 3)}.$$
+            $$\mathrm{{E}}[\theta^j]=\frac{{\Gamma(r+jm)}}{{\Gamma(r)\,(m!)^j}}\,
+            \frac{{T^r\,\tau^{{jm}}}}{{(T+j\tau)^{{r+jm}}}}.$$
+            The mean is ${tex(mean())}$ and the second moment ${tex(square)}$, so the standard
+            deviation is ${tex(math.sqrt(variance), 3)}$.
             As a function of the rate, $\theta$ peaks at $\lambda\tau=m$, where it is
             $2e^{{-2}}={tex(ceiling, 3)}$. The exact distribution piles up there and stops. A MaxEnt
-            density is positive on its whole range, **a**, so give it the true range.""",
+            density is positive on its whole support, **a**, so give it the true one.""",
     )
 
 
@@ -153,7 +170,7 @@ def mean_square(given: Given) -> Problem:
         title="A MaxEnt density by hand",
         statement=r"""
             A misalignment $x$ is positive, and all you know is its mean square,
-            $\mathrm{E}[x^2]=s^2$. Derive the density of greatest entropy on the range from 0 to
+            $\mathrm{E}[x^2]=s^2$. Derive the density of greatest entropy on the support from 0 to
             infinity, in symbols named `x` and `s`.""",
         answers={
             "maxent_density": Formula(
@@ -187,7 +204,7 @@ def mean_square(given: Given) -> Problem:
             half of a normal curve, whose mean square is $1/(2a)$. So $a=1/(2s^2)$, and for an area
             of one the normal's constant is doubled:
             $$p(x)=\frac1s\sqrt{\frac2\pi}\,e^{-x^2/2s^2}.$$
-            The range is as much a part of what you know as the moments are.""",
+            The support is as much a part of what you know as the moments are.""",
     )
 
 
@@ -259,7 +276,7 @@ def spares(given: Given) -> Problem:
     return Problem(
         title="How many spares?",
         statement=rf"""
-            Failures are a Poisson process, whose rate a year has the posterior
+            Failures are a Poisson process, whose yearly rate has the posterior
             $\mathrm{{Gamma}}({shape},\ {tex(rate)})$. You must buy all the spares for ${period}$
             years now. Let $\theta$ be the probability of more failures than spares. Find:""",
         answers={

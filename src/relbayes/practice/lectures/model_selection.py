@@ -125,7 +125,7 @@ def exponential_evidence(given: Given) -> Problem:
             $$p(D)=\frac{\beta^\alpha}{\Gamma(\alpha)}\,
             \frac{\Gamma(\alpha+r)}{(\beta+T)^{\alpha+r}}.$$
             As $\beta\to0$ the second factor settles and the first goes to zero: **a**. A vague
-            prior does no harm to an estimate, and can make a model lose to any rival.""",
+            prior may do no harm to an estimate, yet make a model lose to any rival.""",
     )
 
 

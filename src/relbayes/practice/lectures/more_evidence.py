@@ -228,7 +228,7 @@ def _holds(theta: float, n: int, a: float, b: float, level: float = 0.95) -> Any
     return stats.beta.ppf(level, a + counts, b + n - counts) >= theta
 
 
-def _coverage(theta: float, n: int, a: float, b: float, level: float = 0.95) -> float:
+def _coverage(theta: float, n: int, a: float, b: float, *, level: float = 0.95) -> float:
     return stats.binom.pmf(np.arange(n + 1), n, theta) @ _holds(theta, n, a, b, level)
 
 
@@ -254,7 +254,10 @@ def coverage(given: Given) -> Problem:
                         lambda *case: _holds(*case).mean(),
                         "You treated all counts as equally likely. Weight each by its probability.",
                     ),
-                    (lambda *case: _coverage(*case, 0.05), "Wrong tail: you used the lower bound."),
+                    (
+                        lambda *case: _coverage(*case, level=0.05),
+                        "Wrong tail: you used the lower bound.",
+                    ),
                     (
                         lambda *_: 0.95,
                         r"That is the average over the prior. At one $\theta$ it can be far off.",

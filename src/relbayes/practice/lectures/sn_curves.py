@@ -113,11 +113,11 @@ def allowed_stress(given: Given) -> Problem:
             $$S=A_3+10^{(u-A_1-z\tau)/A_2}.$$
             Since $A_2$ is negative, a longer life or a smaller $p$ lowers the stress, but never
             below $A_3$. A fixed limit promises that not one part in a million fails below it, which
-            no test programme has shown.""",
+            a few dozen tests cannot show.""",
     )
 
 
-def _terms(u: Any, failed: Any, mu: Any, tau: float, run_out: Any = stats.norm.logsf) -> Any:
+def _terms(u: Any, failed: Any, mu: Any, tau: float, *, run_out: Any = stats.norm.logsf) -> Any:
     return np.where(failed, stats.norm.logpdf(u, mu, tau), run_out(u, mu, tau))
 
 
@@ -143,11 +143,11 @@ def run_outs(given: Given) -> Problem:
                         "You dropped the run-outs. They are the strongest specimens you have.",
                     ),
                     (
-                        lambda *case: _terms(*case, stats.norm.logpdf).sum(),
+                        lambda *case: _terms(*case, run_out=stats.norm.logpdf).sum(),
                         "You counted the run-outs as failures. Their lives are *longer* than `u`.",
                     ),
                     (
-                        lambda *case: _terms(*case, stats.norm.logcdf).sum(),
+                        lambda *case: _terms(*case, run_out=stats.norm.logcdf).sum(),
                         "Wrong tail: a run-out's life lies above `u`, so use the area above.",
                     ),
                     (
