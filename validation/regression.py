@@ -75,13 +75,6 @@ def _formulas() -> Iterator[Row]:
         "The mode maximises the log density; its gradient is zero there, as the text says.",
     )
     yield Row(
-        "Power of 1/σ² in the integral for the posterior of the coefficients",
-        f"{HE}, eq. 21",
-        "α* + 1",
-        "α* + k/2 + 1",
-        "Eq. A7 has the full power, and the result of eq. 21 follows from it.",
-    )
-    yield Row(
         "Working–Hotelling half-width",
         f"{HE}, eq. A11",
         "√(2F), with the standard error of a prediction",

@@ -53,7 +53,7 @@ def plot_fit(posterior: LinearPosterior, *, confidence: float = 0.9) -> Figure:
         ax.set_xlabel(literal(design.predictors[0]))
     else:
         predictive = posterior.predictive(design.x)
-        across = predictive.median() if design.predictors else np.arange(1, design.y.size + 1)
+        across = predictive.median() if design.predictors else np.arange(design.y.size) + 1.0
         look = {"color": COLORS["posterior"], "alpha": 0.4, "linewidth": 4}
         ax.vlines(across, *predictive.interval(confidence), label=f"{level} for a new test", **look)
         ax.set_xlabel(f"fitted {response}" if design.predictors else "test")
