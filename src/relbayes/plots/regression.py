@@ -38,7 +38,7 @@ def plot_fit(posterior: LinearPosterior, *, confidence: float = 0.9) -> Figure:
     response = literal(design.response)
     figure, ax = new_figure(alt=f"The responses, with the fit and its {level} predictive range.")
     if len(design.predictors) == 1:
-        across = design.x[:, 0]
+        across: Any = design.x[:, 0]
         margin = 0.05 * (np.ptp(across) or abs(across[0]) or 1)
         grid = np.linspace(across.min() - margin, across.max() + margin, 200)
         for band, alpha, name in (
@@ -53,7 +53,7 @@ def plot_fit(posterior: LinearPosterior, *, confidence: float = 0.9) -> Figure:
         ax.set_xlabel(literal(design.predictors[0]))
     else:
         predictive = posterior.predictive(design.x)
-        across = predictive.median() if design.predictors else np.arange(design.y.size) + 1.0
+        across = predictive.median() if design.predictors else np.arange(1, design.y.size + 1)
         look = {"color": COLORS["posterior"], "alpha": 0.4, "linewidth": 4}
         ax.vlines(across, *predictive.interval(confidence), label=f"{level} for a new test", **look)
         ax.set_xlabel(f"fitted {response}" if design.predictors else "test")
