@@ -12,6 +12,7 @@ from relbayes.betalike.moments import Moments
 from relbayes.betalike.probability import ProbabilityDistribution
 from relbayes.core import Result, format_number
 from relbayes.core.distribution import describe
+from relbayes.core.types import FloatArray
 from relbayes.errors import InputError
 
 
@@ -27,9 +28,15 @@ class Approximation(Result):
     @cached_property
     def error(self) -> float:
         """The largest difference between the exact and the MaxEnt distribution function."""
-        x = np.append(self.maxent.ppf(np.linspace(0, 1, 1001)), self.exact.support())
-        x = np.clip(x, np.finfo(float).tiny, np.nextafter(1, 0))
-        return float(np.abs(self.exact.cdf(x) - self.maxent.cdf(x)).max())
+
+        def gaps(x: FloatArray) -> FloatArray:
+            x = np.clip(x, np.finfo(float).tiny, np.nextafter(1, 0))
+            return np.abs(self.exact.cdf(x) - self.maxent.cdf(x))
+
+        x = np.union1d(self.maxent._points(), self.exact.support())
+        coarse = gaps(x)
+        left, right = x[np.clip(coarse.argmax() + np.array([-1, 1]), 0, x.size - 1)]
+        return float(max(coarse.max(), gaps(np.linspace(left, right, 101)).max()))
 
     @property
     def impossible(self) -> float:

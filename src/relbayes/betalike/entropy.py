@@ -91,6 +91,10 @@ class MaxEntDensity(Distribution):
         low, high = self._support
         return f"MaxEnt density of order {self.multipliers.size} from {low:g} to {high:g}"
 
+    def _points(self) -> FloatArray:
+        """Values of x that are close enough together to resolve the density."""
+        return self.location + self.scale * gauss(self._edges, 20)[0]
+
     def _standardise(self, x: ArrayLike) -> FloatArray:
         return (np.asarray(x, dtype=float) - self.location) / self.scale
 

@@ -54,7 +54,9 @@ class LinearModel(ABC):
     def merged(self) -> Self:
         """Pool the rows that share their predictors."""
         design, group = np.unique(self.design, axis=0, return_inverse=True)
-        events, size = (np.bincount(group.ravel(), v) for v in (self.events, self.size))
+        events, size = (
+            np.bincount(group.ravel(), v).astype(float) for v in (self.events, self.size)
+        )
         return replace(self, design=design, events=events, size=size)
 
     def log_density(self, beta: FloatArray) -> FloatArray:

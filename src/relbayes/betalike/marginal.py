@@ -75,6 +75,10 @@ def _tabulate(slices: Slices, tilt: float) -> tuple[FloatArray, FloatArray]:
     def evaluate(u: FloatArray) -> FloatArray:
         return slices.log_mass(u) - math.log(slices.points) + tilt * (u - slices.centre)[:, None]
 
+    depth = _SAMPLED_DEPTH if slices.sampled else UNDERFLOW
+    u = slices.centre + min(slices.width, 1e3) * np.array([-4.0, -2, -1, 0, 1, 2, 4])
+    table = evaluate(u)
+
     def add(new: FloatArray) -> FloatArray:
         nonlocal u, table
         values = evaluate(new)
@@ -82,9 +86,6 @@ def _tabulate(slices: Slices, tilt: float) -> tuple[FloatArray, FloatArray]:
         u, table = np.append(u, new)[order], np.vstack([table, values])[order]
         return _pooled(values)
 
-    depth = _SAMPLED_DEPTH if slices.sampled else UNDERFLOW
-    u = slices.centre + min(slices.width, 1e3) * np.array([-4.0, -2, -1, 0, 1, 2, 4])
-    table = evaluate(u)
     for _ in range(100):
         heights = _pooled(table)
         ends = u[[0, -1]][heights[[0, -1]] > heights.max() - depth]

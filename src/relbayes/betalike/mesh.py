@@ -81,7 +81,7 @@ def _triangle_tails(values: FloatArray, knots: FloatArray) -> tuple[FloatArray, 
         [values[:-1, :-1], values[1:, :-1], values[:-1, 1:]],
         [values[1:, 1:], values[1:, :-1], values[:-1, 1:]],
     ]
-    low, middle, high = np.sort(np.moveaxis(halves, 1, 0).reshape(3, -1), axis=0)
+    low, middle, high = np.sort(np.moveaxis(np.array(halves), 1, 0).reshape(3, -1), axis=0)
     centroids = [(SCORES[:-1] + share * step) ** 2 for share in (1 / 3, 2 / 3)]
     mass = np.exp(-np.array([np.add.outer(c, c) for c in centroids]) / 2).ravel()
     mass /= mass.sum()
@@ -100,4 +100,4 @@ def _triangle_tails(values: FloatArray, knots: FloatArray) -> tuple[FloatArray, 
     share = np.where(early, corner, 1 - corner)
     below += np.bincount(knot, mass[cut] * share, knots.size)
     above += np.bincount(knot, mass[cut] * (1 - share), knots.size)
-    return below, above
+    return below.astype(float), above.astype(float)

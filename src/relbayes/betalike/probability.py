@@ -50,7 +50,7 @@ class LogOdds(Protocol):
             return sign * (np.log(np.maximum(tail, 1e-320)) - np.log(q))
 
         # One look at a ladder, which crowds towards the top, saves most of the iterations.
-        even = np.sinh(np.linspace(*np.arcsinh([low, high]), 100)[1:-1])
+        even = np.sinh(np.linspace(math.asinh(low), math.asinh(high), 100)[1:-1])
         ladder = np.unique([low, high, *even, *(high - np.geomspace(1e-12, 1, 40))])
         rising = np.maximum.accumulate(excess(ladder, np.ones(1)))
         rung = np.clip(np.searchsorted(rising, sign * np.log(q)), 1, ladder.size - 1)

@@ -146,7 +146,8 @@ class RenewalPosterior(Result):
     def _cells(self, grid: int) -> tuple[FloatArray, FloatArray, FloatArray]:
         """k and ln λ at the centres of a rectangular grid, and each cell's probability."""
         shape = self.life.parameter("shape")
-        shapes = np.geomspace(*shape.ppf(special.ndtr([-3, 3])), 2 * grid + 1)
+        least, most = shape.ppf(special.ndtr([-3, 3]))
+        shapes = np.geomspace(least, most, 2 * grid + 1)
         with np.errstate(divide="ignore"):
             ends = np.log(self.life.parameter("rate").ppf(special.ndtr([-3, 3])))
         if not np.isfinite(ends).all():
@@ -154,7 +155,7 @@ class RenewalPosterior(Result):
                 "The rate λ is so uncertain that no grid covers it, so the MaxEnt route fails. "
                 "Give shape_range, or use the exact distribution."
             )
-        log_rates, k = np.linspace(*ends, 2 * grid + 1), shapes[1::2, None]
+        log_rates, k = np.linspace(ends[0], ends[1], 2 * grid + 1), shapes[1::2, None]
         gamma = np.exp(np.minimum(k * log_rates[::2] + self._log_total(k, 1.0), 700))
         given_shape = np.diff(special.gammainc(self._failures, gamma))
         return k.ravel(), log_rates[1::2], np.diff(shape.cdf(shapes[::2]))[:, None] * given_shape

@@ -54,7 +54,7 @@ class Slices:
 
     @cached_property
     def _covariance(self) -> FloatArray:
-        return np.linalg.inv(self.model.curvature(self.model.mode)[1])
+        return np.asarray(np.linalg.inv(self.model.curvature(self.model.mode)[1]), dtype=float)
 
     @cached_property
     def _basis(self) -> FloatArray:
@@ -63,7 +63,7 @@ class Slices:
         return root @ linalg.null_space((self.row @ root)[None])
 
     def _along_lines(self, starts: FloatArray) -> FloatArray:
-        def height(lines: FloatArray, t: FloatArray) -> FloatArray:
+        def height(lines: np.ndarray, t: FloatArray) -> FloatArray:
             return self.model.log_density(starts[lines, None] + t[..., None] * self._basis[:, 0])
 
         # By concavity, nothing that matters lies beyond the first low point on either side.
@@ -83,7 +83,7 @@ class Slices:
                 break
             t = np.linspace(low[lines], high[lines], 13, axis=1)
 
-        def rule(lines: FloatArray, left: FloatArray, width: FloatArray) -> FloatArray:
+        def rule(lines: np.ndarray, left: FloatArray, width: FloatArray) -> FloatArray:
             values = height(lines, left[:, None] + width[:, None] * _NODES) - peak[lines, None]
             return np.exp(np.minimum(values, 100)) @ _WEIGHTS * width
 
@@ -132,7 +132,7 @@ class Slices:
         bends, axes = np.linalg.eigh(basis.T @ self.model.curvature(centres)[1] @ basis)
         roots = axes / np.sqrt(np.maximum(bends, 1e-2))[:, None, :]
 
-        def log_weights(rows: FloatArray, count: int) -> FloatArray:
+        def log_weights(rows: np.ndarray, count: int) -> FloatArray:
             beta = centres[rows, None] + draws[:count] @ (basis @ roots[rows]).mT
             volume = np.linalg.slogdet(roots[rows])[1]
             return self.model.log_density(beta) - log_proposal[:count] + volume[:, None]

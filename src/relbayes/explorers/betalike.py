@@ -192,7 +192,7 @@ def poisson_explorer() -> Explorer:
 
 def renewal_explorer() -> Explorer:
     """The number of events with Weibull waits of a known shape, beside the Poisson's."""
-    counts = np.arange(9)
+    counts = range(9)
 
     def draw(ax: Any, shape: float, period: float) -> str:
         rate = weibull_moments(shape=shape, rate=1).mean  # So that the mean wait is 1.
@@ -207,7 +207,7 @@ def renewal_explorer() -> Explorer:
         try:
             route = np.array([renewal_exactly(m, method="maxent", **model) for m in counts])
         except InputError as failure:
-            route, sentence = np.full(counts.size, np.nan), str(failure)
+            route, sentence = np.full(len(counts), np.nan), str(failure)
         else:
             error = format_number(np.abs(route - exact).max(), 2)
             sentence = f"The MaxEnt route is out by up to {error}."

@@ -229,7 +229,7 @@ def _draw_data(
     sizes = np.bincount(group.ravel(), weights)
     sizes = np.clip(18 * sizes / np.median(sizes), 6, 90)
     look: Any = {"color": COLORS["data"], "linewidth": 0, "rasterized": len(points) > 500}
-    ax.scatter(*points.T, s=sizes, alpha=0.8, label="observed", zorder=3, **look)
+    ax.scatter(points[:, 0], points[:, 1], s=sizes, alpha=0.8, label="observed", zorder=3, **look)
     ax.set_xlabel(literal(first.name))
 
 
