@@ -67,7 +67,7 @@ def derive(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ApproximationWarning)  # Each result has its reason.
         jeffreys = symbolic.jeffreys_prior(model, time_limit=time_limit)
-        fisher = symbolic.fisher_information(model, time_limit=time_limit).expression
+        information = symbolic.fisher_information(model, time_limit=time_limit)
         priors = {
             "jeffreys": jeffreys,
             "independence_jeffreys": symbolic.independence_jeffreys_prior(
@@ -75,6 +75,11 @@ def derive(
             ),
             "ali": symbolic.ali_prior(model, time_limit=time_limit),
         }
+    fisher, reasons = information.expression, [prior.reason for prior in priors.values()]
+    if information.numerical and not jeffreys.numerical:
+        reasons.insert(
+            0, "No closed form was found for the information; Jeffreys' rule needs none."
+        )
     content: dict[str, Any] = {
         "params": [str(parameter) for parameter in model.params],
         "density": str(model.density),
@@ -86,17 +91,18 @@ def derive(
         "numerical": jeffreys.numerical,
         "jeffreys_values": _values(jeffreys, points),
         "notes": list(model.notes),
-        "warnings": list(dict.fromkeys(p.reason for p in priors.values() if p.reason)),
+        "warnings": list(dict.fromkeys(filter(None, reasons))),
     }
+    shown = [key for key in priors if len(model.params) > 1 or key != "independence_jeffreys"]
     if steps:
         content["steps"] = {key: prior.to_markdown() for key, prior in priors.items()}
     echo_warnings(content["warnings"])
     if as_json:
         echo_json(content)
     elif steps:
-        click.echo("\n\n".join(priors[key].to_markdown() for key in ("jeffreys", "ali")))
+        click.echo("\n\n".join(content["steps"][key] for key in shown))
     else:
-        click.echo(_text(model, priors, content))
+        click.echo(_text(model, {key: priors[key] for key in shown}, content))
 
 
 def _model(
@@ -148,15 +154,13 @@ def _text(model: "Model", priors: dict[str, "Prior"], content: dict[str, Any]) -
     names = content["params"]
     lines = [repr(model), *model.notes, "", "Fisher information"]
     if content["fisher"] is None:
-        lines.append("  numerical")
+        lines.append("  no closed form")
     for i, row in enumerate(content["fisher"] or ()):
         lines += [f"  I[{names[i]}, {names[j]}] = {row[j]}" for j in range(i, len(row))]
     for key, prior in priors.items():
-        if key == "independence_jeffreys" and len(names) == 1:
-            continue
         lines += ["", prior.title]
         if prior.expression is None:
-            lines.append("  no closed form" if prior.numerical else "  none")
+            lines.append("  no closed form" if prior.numerical else "  no formula: see the warning")
         else:
             verdict = {True: "proper", False: "improper", None: None}[prior.proper]
             name = None if prior.name == str(prior.expression) else prior.name
@@ -166,6 +170,6 @@ def _text(model: "Model", priors: dict[str, "Prior"], content: dict[str, Any]) -
             where = ", ".join(f"{name} = {number:.4g}" for name, number in value["at"].items())
             lines.append(f"  at {where}: {value['prior']:.6g}")
     lines += ["", "Priors are up to a constant factor."]
-    if content["fisher"] is not None:
+    if not content["numerical"]:
         lines.append("Each formula was checked against numerical integration.")
     return "\n".join(lines)

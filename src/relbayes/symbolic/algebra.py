@@ -152,6 +152,13 @@ def _lowest_arguments(expression: Any) -> Any:
     return expression.replace(lambda part: isinstance(part, sp.gamma | sp.polygamma), lower)
 
 
+def is_tower(expression: Any, point: Mapping[sp.Symbol, Any]) -> bool:
+    """Whether a power here has an exponent so vast, as in exp(exp(10⁶)), that mpmath would hang."""
+    exponents = sorted({power.exp for power in expression.atoms(sp.exp, sp.Pow)}, key=sp.count_ops)
+    sizes = (abs(exponent.xreplace(point).evalf(15)) for exponent in exponents)
+    return any(size.is_Float and size > 1e300 for size in sizes)
+
+
 def value_at(expression: Any, point: Mapping[sp.Symbol, float]) -> float:
     """The value of a formula, or NaN where that is not a real number."""
     exact = {symbol: sp.Float(value, 30) for symbol, value in point.items()}

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from relbayes.symbolic.algebra import is_tower
+
 
 def compile_expressions(symbols: Sequence[Any], expressions: Sequence[Any]) -> Callable[..., Any]:
     """A NumPy function that stacks the values of `expressions` along a new first axis."""
@@ -41,17 +43,26 @@ def compile_carefully(symbols: Sequence[Any], expressions: Sequence[Any]) -> Cal
             for index in map(tuple, np.argwhere(~steady[i])):
                 point = [float(array[index]) for array in arrays]
                 if np.isfinite(point).all():
-                    exact = dict(zip(symbols, map(sp.Rational, point), strict=True))
+                    named = dict(zip(symbols, point, strict=True))
                     values[(i, *index)] = _in_more_digits(
-                        expressions[i], exact, values[(i, *index)]
+                        expressions[i], named, values[(i, *index)]
                     )
         return values
 
     return function
 
 
-def _in_more_digits(expression: Any, point: dict[Any, Any], otherwise: float) -> float:
-    try:
-        return float(expression.evalf(17, subs=point, maxn=1500))
-    except (TypeError, ValueError, ZeroDivisionError):  # A pole, or outside the domain.
-        return otherwise
+def _in_more_digits(expression: Any, point: dict[Any, float], otherwise: float) -> float:
+    """Raise the precision until the value settles. Exact arguments would make ψ′(10⁹) a sum."""
+    value = otherwise
+    for digits in (40, 120, 400, 1200):
+        floats = {symbol: sp.Float(number, digits) for symbol, number in point.items()}
+        try:
+            if is_tower(expression, floats):
+                break
+            last, value = value, float(expression.xreplace(floats).evalf(digits))
+        except (TypeError, ValueError, ZeroDivisionError):  # A pole, a domain, or too few digits.
+            continue
+        if value == last != 0:
+            break
+    return value

@@ -67,7 +67,7 @@ def score(model: Model | str) -> Derivation:
     column = sp.ImmutableMatrix([model.log_density.diff(p) for p in model.params])
     return Derivation(
         title="The score",
-        steps=_opening(model),
+        steps=opening_steps(model),
         expression=column,
         arguments=(model.x, *model._arguments(column)),
         notes=(*model.notes, "Its mean is zero by numerical integration."),
@@ -113,7 +113,7 @@ def derive_information(model: Model, form: str, time_limit: float) -> Informatio
         result = Information(
             title="Fisher information (numerical)",
             steps=[
-                *_opening(model),
+                *opening_steps(model),
                 Step(
                     "Average the products of the scores by numerical integration, point by point."
                 ),
@@ -163,7 +163,7 @@ def _closed_form(model: Model, form: str, time_limit: float) -> Information:
             model._cache["route"] = route
             return Information(
                 title="Fisher information",
-                steps=[*_opening(model), *route.steps, *steps],
+                steps=[*opening_steps(model), *route.steps, *steps],
                 expression=matrix,
                 arguments=model._arguments(matrix),
                 notes=(*model.notes, CHECKED),
@@ -173,7 +173,8 @@ def _closed_form(model: Model, form: str, time_limit: float) -> Information:
     raise NoClosedForm
 
 
-def _opening(model: Model) -> list[Step]:
+def opening_steps(model: Model) -> list[Step]:
+    """The density, its logarithm and the score: how every derivation begins."""
     phrase, formula = model._statement()
     scores = [_readable(model.log_density.diff(p), model) for p in model.params]
     return [
@@ -186,13 +187,17 @@ def _opening(model: Model) -> list[Step]:
 
 
 def _readable(derivative: Any, model: Model) -> Any:
+    """(x − μ)/σ², where differentiation leaves −(2μ − 2x)/(2σ²)."""
     constant, varying = derivative.as_independent(model.x, as_Add=True)
-    terms = (
-        min(term, sp.factor_terms(term), key=sp.count_ops) for term in sp.Add.make_args(varying)
-    )
-    return min(constant, sp.expand_mul(constant), key=sp.count_ops) + sp.Add(
-        *map(sp.signsimp, terms)
-    )
+    terms = []
+    for term in sp.Add.make_args(varying):
+        factors = []
+        for factor in sp.Mul.make_args(term):
+            size, rest = factor.primitive()
+            sign = -1 if size != 1 and rest.is_Add and rest.coeff(model.x) == -1 else 1
+            factors += [sign * size, sign * rest]
+        terms.append(sp.Mul(*factors))
+    return min(constant, sp.expand_mul(constant), key=sp.count_ops) + sp.Add(*terms)
 
 
 def _symmetric(model: Model, entry: Callable[[Any, Any], Any]) -> Any:

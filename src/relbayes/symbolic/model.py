@@ -208,7 +208,8 @@ def _survey(
     mass = Integrator(formula, sp.Symbol("x"), ends, symbols, discrete=discrete)
     verb = "sum" if discrete else "integrate"
     advice = "Check the normalising constant, the support and the ranges of the parameters."
-    if not discrete and formula.has(sp.factorial, sp.binomial):
+    in_exponent = any(sp.Symbol("x") in power.exp.free_symbols for power in formula.atoms(sp.Pow))
+    if not discrete and (in_exponent or formula.has(sp.factorial, sp.binomial)):
         advice += " For a mass function, give discrete=True or --discrete."
 
     def fault(values: Sequence[float]) -> RelbayesError | None:

@@ -147,8 +147,10 @@ def _numeric_update(X: Any, y: Any, m: Any, Lambda: Any, alpha: Any, beta: Any) 
     X, Lambda = np.array(X, dtype=float, ndmin=2), np.array(Lambda, dtype=float, ndmin=2)
     if X.shape != (y.size, m.size) or Lambda.shape != (m.size, m.size):
         raise InputError(f"X must be {y.size} by {m.size}, and Lambda {m.size} by {m.size}.")
-    if not (np.isfinite(X).all() and np.allclose(Lambda, Lambda.T)):
-        raise InputError("X must be finite, and Lambda symmetric.")
+    if not (np.isfinite(X).all() and np.isfinite(Lambda).all() and np.allclose(Lambda, Lambda.T)):
+        raise InputError("X and Lambda must be finite, and Lambda symmetric.")
+    if np.linalg.eigvalsh(Lambda).min() < -1e-12 * np.abs(Lambda).max():
+        raise InputError("Lambda is a precision, so it cannot have a negative eigenvalue.")
     if not np.linalg.cond(Lambda + X.T @ X) < 1e10:
         raise InputError(
             "Lambda + X'X is too nearly singular for these formulas. Centre the predictors, or "
@@ -204,7 +206,7 @@ def nig_update() -> NIGUpdate:
             r"Its value at $m^*$ is left over, and joins $2\beta$.",
             [
                 r"\beta^* = \beta + \frac{1}{2} \left( m^T \Lambda m + y^T y "
-                r"- {m^*}^T \Lambda^* m^* \right)"
+                r"- (m^*)^T \Lambda^* m^* \right)"
             ],
         ),
     ]

@@ -1,5 +1,6 @@
 """Priors that follow from the model alone: Jeffreys' rule, jointly and one parameter at a time."""
 
+import contextlib
 import time
 import warnings
 from collections.abc import Callable, Sequence
@@ -21,7 +22,9 @@ from relbayes.symbolic.information import (
     Information,
     as_model,
     derive_information,
+    opening_steps,
 )
+from relbayes.symbolic.location_scale import location_scale_factor
 from relbayes.symbolic.model import Model
 from relbayes.symbolic.shape import FAMILY_NAMES, is_proper, name_of
 from relbayes.symbolic.steps import Derivation, Step
@@ -176,6 +179,14 @@ def _root_prior(
                 working = [equation(r"\det I", product)] * shown
                 return closed_prior(model, title, information.steps, instruction, prior, working)
             reason = "The closed form failed its check, so the result is numerical."
+    elif rule:
+        with contextlib.suppress(OutOfTime, ConvergenceError, *DEAD_ENDS):
+            factor, steps = within(
+                time_limit - (time.process_time() - start), lambda: location_scale_factor(model)
+            )
+            prior = square_root(tidy(factor**2, model.ranges), model)
+            if numerical.proportional(prior, model, rule):
+                return closed_prior(model, title, opening_steps(model) + steps, instruction, prior)
     if rule is None:
         reason = (
             "The independence prior needs the information in closed form, to tell which factors "

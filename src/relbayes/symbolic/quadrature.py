@@ -51,7 +51,9 @@ class Integrator:
         else:
             ends = [(end, way) for end, way in ((low, 1), (high, -1)) if not end.is_infinite]
             rays = ends or [(sp.S.Zero, 1), (sp.S.Zero, -1)]
-        columns = [x, *_size_and_sign(density), *functions]
+        columns = [x, *_size_and_sign(density), *_radicands(density, x)]
+        self._first_function = len(columns)
+        columns += functions
         distance = sp.Dummy(real=True)
         # Substituting before rounding keeps 1 - x exact next to x = 1.
         self._rays = [
@@ -73,13 +75,14 @@ class Integrator:
 
         def integrand(ray: Any, distance: FloatArray, log_step: Any) -> FloatArray:
             x, log_density, sign, *_ = columns = ray(distance, *values)
+            not_real = np.any(columns[3 : self._first_function] < -1e-9, axis=0)
             weight = np.exp(log_density + log_step)
             matters = weight > 1e-25
-            if np.any(wrong := matters & ~(sign >= 0)):
+            if np.any(wrong := (matters & ~(sign >= 0)) | not_real):
                 raise NotADensity(min(x[wrong], key=lambda value: abs(abs(value) - 1)))
             if self._discrete and np.isnan(log_density).all():
                 raise NotADensity(x[0])
-            terms = np.vstack([weight, weight * combine(columns[3:])])
+            terms = np.vstack([weight, weight * combine(columns[self._first_function :])])
             return np.where(np.isfinite(terms) | matters, terms, 0.0)
 
         with np.errstate(all="ignore"):
@@ -108,6 +111,16 @@ def _size_and_sign(value: Any) -> tuple[Any, Any]:
         size += exponent * own_size
         sign *= own_sign**exponent
     return size, sign
+
+
+def _radicands(density: Any, x: sp.Symbol) -> list[Any]:
+    """What must not be negative if the roots and logarithms in the density are to be real.
+
+    The NaN that such a place gives cannot itself be told from overflow in a far tail.
+    """
+    parts = {call.args[0] for call in density.atoms(sp.log)}
+    parts |= {power.base for power in density.atoms(sp.Pow) if not power.exp.is_integer}
+    return [part for part in parts if part.has(x) and not part.is_nonnegative]
 
 
 def _without_cancellation(expression: Any) -> Any:

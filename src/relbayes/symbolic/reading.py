@@ -1,6 +1,7 @@
 """Reading the parts of a model as a user gives them, and refusing those that cannot be right."""
 
 import math
+import re
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -15,6 +16,7 @@ _SMOOTH = (
     *(sp.exp, sp.log, sp.Abs, sp.gamma, sp.factorial, sp.binomial, sp.erf, sp.erfc),
     *(sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh),
 )
+_BRACKETED = re.compile(r"[(\[]([^()\[\],]*),([^()\[\],]*)[)\]]")
 _MOVING_SUPPORT = (
     "Fisher information needs a support that stays put: otherwise the derivative cannot pass "
     "under the integral, the score does not average zero, and Jeffreys' rule does not apply."
@@ -54,8 +56,10 @@ def read_formula(value: Any, names: Sequence[str], what: str) -> Any:
 
 
 def read_interval(value: Any, names: Sequence[str], what: str) -> Range:
-    """Two ends, from ``"0,oo"`` or a pair."""
+    """Two ends, from ``"0,oo"``, ``"(0, oo)"`` or a pair."""
     ends = value.split(",") if isinstance(value, str) else value
+    if isinstance(value, str) and (bracketed := _BRACKETED.fullmatch(value.strip())):
+        ends = list(bracketed.groups())
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise InputError(f"{what} must be two ends, as in 0,oo, not {value!r}.")
     low, high = (read_formula(end, names, what) for end in ends)
@@ -103,8 +107,9 @@ def check_form(formula: Any, names: Sequence[str], ends: Range, discrete: bool) 
         )
     if "x" not in present:
         raise InputError(
-            "The density does not contain x, which is the name of the observation. If it is a "
-            f"uniform density, its support depends on its parameter. {_MOVING_SUPPORT}"
+            f"The observation must be called x, but the density holds only "
+            f"{', '.join(sorted(present))}. Write products with *, as in a*x. A uniform density "
+            "has no Fisher information, because its support depends on its parameter."
         )
     low, high = ends
     if discrete and (low.is_infinite or any(e.is_number and e.is_finite and e % 1 for e in ends)):

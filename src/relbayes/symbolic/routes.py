@@ -1,6 +1,7 @@
 """General ways to take an expectation in closed form. None knows a family by its name."""
 
 import functools
+import itertools
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from typing import Any
@@ -50,6 +51,7 @@ class ExponentialFamily(Route):
             self._tidy
         )
         self._moment = functools.cache(self._raise_moment)
+        self._linear = functools.cache(self._coefficients)
         self.steps = [
             Step(
                 "This is an exponential family: $x$ meets the parameters only through terms "
@@ -77,8 +79,18 @@ class ExponentialFamily(Route):
         return lower * self._means[j] + sp.Add(*slopes)
 
     def expect(self, *factors: Any) -> Any:
-        terms = sp.Poly(sp.Mul(*factors), *self._symbols, domain=sp.EX).terms()
-        return sp.Add(*(coefficient * self._moment(orders) for orders, coefficient in terms))
+        total = sp.S.Zero
+        for choice in itertools.product(*map(enumerate, map(self._linear, factors))):
+            chosen, coefficients = zip(*choice, strict=True)
+            if all(coefficient != 0 for coefficient in coefficients):
+                orders = tuple(chosen.count(j) for j in range(len(self._symbols)))
+                total += sp.Mul(*coefficients) * self._moment(orders)
+        return total
+
+    def _coefficients(self, factor: Any) -> list[Any]:
+        """The coefficient of each T and then the constant: every factor is linear in the T."""
+        constant = factor.xreplace(dict.fromkeys(self._symbols, sp.S.Zero))
+        return [self._tidy(part) for part in (*map(factor.diff, self._symbols), constant)]
 
 
 def _statistics(model: Model) -> tuple[list[tuple[Any, Any]], Any]:

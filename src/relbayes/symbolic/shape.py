@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from relbayes.symbolic.algebra import powers, sign_of
+from relbayes.symbolic.algebra import is_tower, powers, sign_of
 from relbayes.symbolic.model import Model
 
 FAMILY_NAMES = ("Beta", "Gamma", "InverseGamma", "BetaPrime", "Normal")
@@ -52,10 +52,10 @@ def _vanishes_fast(mass: Any, distance: sp.Symbol, model: Model) -> bool | None:
     if any(power.exp.has(*model.constants) for power in mass.atoms(sp.Pow)):
         return None
     known = {symbol: sp.Rational(str(value)) for symbol, value in model._points[0].items()}
-    sizes = [
-        abs(mass.xreplace(known | {distance: sp.Float(f"1e-{digits}", 400)})).evalf(15)
-        for digits in (20, 40, 80)
-    ]
+    points = [known | {distance: sp.Float(f"1e-{digits}", 400)} for digits in (20, 40, 80)]
+    if any(is_tower(mass, point) for point in points):
+        return None
+    sizes = [abs(mass.xreplace(point)).evalf(15) for point in points]
     if not all(size.is_Float and size > 0 for size in sizes):
         return None
     first, second = sizes[1] / sizes[0], sizes[2] / sizes[1]

@@ -107,6 +107,7 @@ def _terms(total: Any) -> list[Any]:
 def _width(part: Any) -> int:
     if isinstance(part, str):
         return len(part) // 3
+    part = part.replace(sp.polygamma, lambda _, argument: sp.Function("ψ")(argument))
     return max(map(len, sp.pretty(part, use_unicode=True, wrap_line=False).splitlines()))
 
 
@@ -120,7 +121,11 @@ def _lines(part: Any, room: int) -> list[str]:
             for term in _terms(part)
         ]
     elif part.is_Mul:
-        pieces = [(r" \times ", factor) for factor in part.as_ordered_factors()]
+        factors = part.as_ordered_factors()
+        short = sp.Mul(*(factor for factor in factors if _width(factor) < room // 4))
+        if short != 1 and _width(short) <= room:
+            factors = [short, *(factor for factor in factors if _width(factor) >= room // 4)]
+        pieces = [(r" \times ", factor) for factor in factors]
     elif part.is_Pow:
         return _bracket(_lines(part.base, room - 4), "", f"^{{{latex(part.exp)}}}")
     elif isinstance(part, sp.exp | sp.log):
