@@ -1,0 +1,66 @@
+"""Each named family derived in a new process, beside SymPy's own integral or sum."""
+
+import itertools
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import sympy as sp
+
+from benchmarks.measure import Measurement
+from relbayes.symbolic import FAMILIES, Model, family
+from relbayes.symbolic.time_limit import OutOfTime, within
+
+TARGET = 5.0
+PATIENCE = 10.0
+
+COLD = """
+import sys, time
+from relbayes import symbolic
+start = time.process_time()
+closed = symbolic.fisher_information(sys.argv[1]).expression is not None
+information = time.process_time() - start
+closed &= symbolic.jeffreys_prior(sys.argv[1]).expression is not None
+symbolic.ali_prior(sys.argv[1])
+print(time.process_time(), information, int(closed))
+"""
+
+
+def _plain_information(model: Model) -> list[sp.Expr]:
+    average = sp.summation if model.discrete else sp.integrate
+    scores = [model.log_density.diff(parameter) for parameter in model.params]
+    return [
+        average(one * other * model.density, (model.x, *model.support))
+        for one, other in itertools.combinations_with_replacement(scores, 2)
+    ]
+
+
+def _baseline(model: Model) -> tuple[str, float | None]:
+    """What plain SymPy made of the information, and its time if that is a formula."""
+    sp.core.cache.clear_cache()
+    start = time.process_time()
+    try:
+        entries = within(PATIENCE, lambda: _plain_information(model))
+    except OutOfTime:
+        return f"no answer in {PATIENCE:g} s", None
+    used = time.process_time() - start
+    if any(entry.has(sp.Integral, sp.Sum) for entry in entries):
+        return f"left unevaluated after {used:.2f} s", None
+    return f"{used:.2f} s", used
+
+
+def run(data: Path | None) -> Iterator[Measurement]:
+    for name in FAMILIES:
+        output = subprocess.check_output([sys.executable, "-c", COLD, name], text=True)
+        total, information, closed = map(float, output.split())
+        baseline, used = _baseline(family(name))
+        yield Measurement(
+            f"{name}: processor time",
+            f"information {information:.2f} s; with start-up, Jeffreys and ALI {total:.1f} s",
+            f"plain SymPy, information: {baseline}",
+            used and used / information,
+            f"closed form in {TARGET:g} s from cold",
+            bool(closed) and total <= TARGET,
+        )
