@@ -168,9 +168,18 @@ def test_a_trace_follows_each_chain(posterior):
 def test_fatigue_limits_are_densities_or_one_line(fits, posterior):
     figure = plots.plot_fatigue_limits([*fits.fits.values(), posterior], truth=TRUTH)
     assert lines(figure, "Model Ia")[0].get_xdata()[0] == fits.fits["Ia"].parameters["A3"]
-    densities = lines(figure, "Model IIb") + lines(figure, "truth")
+    densities = [lines(figure, name)[0] for name in ("Model IIb", "Model IIb, posterior", "truth")]
     areas = [np.trapezoid(line.get_ydata(), line.get_xdata()) for line in densities]
     assert areas == pytest.approx([1, 1, 1], abs=0.005)
+
+
+@pytest.mark.filterwarnings("ignore::relbayes.errors.RelbayesWarning")
+def test_a_random_limit_with_no_spread_is_one_line():
+    stress = np.repeat([260, 280, 310, 350, 420], 4)
+    scatter = np.tile([-1.5, -0.5, 0.5, 1.5], 5) * np.log10(stress / 230)  # Least near the limit.
+    fit = fatigue.fit_sn(fatigue.SNData(stress, PANELS.life_quantile(stress) * 10**scatter), "IIa")
+    (line,) = lines(plots.plot_fatigue_limits(fit), "Model IIa")
+    assert line.get_xdata() == pytest.approx([10 ** fit.parameters["mu_f"]] * 2)
 
 
 def test_bars_measure_the_distance_behind_the_best(compared):

@@ -77,7 +77,8 @@ class Diagram:
 
     def band(self, lives: Iterable[FloatArray], stresses: FloatArray, **look: Any) -> None:
         """The region between two curves."""
-        self.ax.fill_betweenx(stresses, *map(self._held, lives), linewidth=0, **look)
+        short, long = map(self._held, lives)
+        self.ax.fill_betweenx(stresses, short, long, linewidth=0, **look)
 
     def quantile(self, curve: SNCurve, probability: float, **look: Any) -> None:
         """The life by which this share has failed, traced down to where it becomes infinite."""
@@ -202,7 +203,8 @@ def plot_bootstrap(
 ) -> Figure:
     """The life by which this share has failed, with its bootstrap band. Each has a panel."""
     listed = several(bootstraps, (Bootstrap,), "bootstraps")
-    name = f"{percent(checks.probability(probability, 'probability'))} quantile"
+    share = percent(checks.probability(probability, "probability"))
+    name = "median" if probability == 0.5 else f"{share} quantile"
     figure, axes = panels(
         len(listed),
         2,

@@ -3,17 +3,34 @@
 import math
 from collections.abc import Iterable, Mapping
 from itertools import cycle
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from relbayes.core import format_number
 from relbayes.fatigue import SNCurve, SNFit, SNPosterior, SNPosteriorComparison
-from relbayes.plots.fatigue.common import TRUTH, several, stress_label
+from relbayes.plots.fatigue.common import TRUTH, several, with_unit
 from relbayes.plots.style import GREEN, PALETTE, Figure, new_figure, styled
 
 Fitted = SNFit | SNPosterior
 
 _COLORS = [color for color in PALETTE if color != GREEN]  # Green is the truth's.
+
+
+def _draw_density(ax: Axes, limit: Any, **look: Any) -> None:
+    low, high = limit.ppf([0.002, 0.998])
+    margin = 0.1 * (high - low)
+    grid = np.linspace(max(low - margin, 0), high + margin, 200)[1:]
+    ax.plot(grid, limit.pdf(grid), **look)
+
+
+def _draw_limit(ax: Axes, curve: SNCurve, no_spread: bool, **look: Any) -> None:
+    """A limit with no spread is a line: as a density it would dwarf every other."""
+    if no_spread or not curve.model.random_limit:
+        ax.axvline(curve.limit_quantile(), **look)
+    else:
+        _draw_density(ax, curve.limit_distribution(), **look)
 
 
 @styled
@@ -29,26 +46,19 @@ def plot_fatigue_limits(
     figure, ax = new_figure(
         alt="The probability density of the fatigue limit under each model.", height=3.2
     )
-    entries = [
-        (
-            one.curve if isinstance(one, SNFit) else one,
-            {"color": color, "label": f"Model {one.model.name}"},
-        )
-        for one, color in zip(listed, cycle(_COLORS))
-    ]
+    mixed = len({type(one) for one in listed}) > 1
+    for one, color in zip(listed, cycle(_COLORS)):
+        bayesian = isinstance(one, SNPosterior)
+        label = f"Model {one.model.name}" + ", posterior" * (mixed and bayesian)
+        if bayesian:
+            _draw_density(ax, one.fatigue_limit(), color=color, label=label)
+        else:
+            _draw_limit(ax, one.curve, "sigma_f" in one.on_boundary, color=color, label=label)
     if truth is not None:
-        entries.append((truth, {"label": "truth", **TRUTH}))
-    for source, look in entries:
-        if isinstance(source, SNCurve) and not source.model.random_limit:
-            ax.axvline(source.parameters["A3"], **look)
-            continue
-        known = isinstance(source, SNCurve)
-        limit = source.limit_distribution() if known else source.fatigue_limit()
-        low, high = limit.ppf([0.002, 0.998])
-        margin = 0.1 * (high - low)
-        grid = np.linspace(max(low - margin, 0), high + margin, 200)[1:]
-        ax.plot(grid, limit.pdf(grid), **look)
-    ax.set(xlabel=f"fatigue limit, as {stress_label(listed[0].data, None)}", ylabel="density")
+        _draw_limit(ax, truth, False, label="truth", **TRUTH)
+    data = listed[0].data
+    quantity = "fatigue limit" + ", as equivalent stress" * data.several_ratios
+    ax.set(xlabel=with_unit(quantity, data.stress_unit), ylabel="density")
     ax.set_ylim(bottom=0)
     return figure
 
@@ -71,7 +81,7 @@ def plot_comparison(comparison: SNPosteriorComparison) -> Figure:
         }
         if validation := comparison.cross_validations.get(name):
             scores[name]["cross-validation"] = validation.elpd
-    rows = list(max(scores.values(), key=len))
+    rows = list(dict.fromkeys(row for one in scores.values() for row in one))
     table = np.array([[one.get(row, math.nan) for row in rows] for one in scores.values()])
     figure, ax = new_figure(
         alt="A bar for each model and criterion, whose length is how far the model is behind "

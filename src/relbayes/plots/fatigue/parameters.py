@@ -117,7 +117,7 @@ def plot_pairs(posterior: SNPosterior, *, truth: SNCurve | None = None) -> Figur
         f"{', '.join(names)}, with the correlations and a histogram of each.",
         height=5.4,
     )
-    correlations = np.corrcoef(draws.points.T)
+    correlations = np.atleast_2d(np.corrcoef(draws.points.T))
     for (row, column), ax in np.ndenumerate(grid):
         up, across = names[row], names[column]
         if column > row:
@@ -148,11 +148,11 @@ def plot_pairs(posterior: SNPosterior, *, truth: SNCurve | None = None) -> Figur
 
 def draw_trace(ax: Axes, draws: Draws, name: str) -> None:
     """The first four chains of one parameter, step by step."""
-    chains = draws[name].reshape(draws.chains.shape[:2])
-    steps = np.arange(0, chains.shape[1], max(1, chains.shape[1] // 500))
+    length = draws.chains.shape[1]
+    chains, steps = draws[name].reshape(-1, length), np.arange(0, length, max(1, length // 500))
     for chain, color in zip(chains[:4], PALETTE, strict=False):
         ax.plot(steps, chain[steps], color=color, linewidth=0.7)
-    ax.set(xlabel="step", ylabel=literal(name), xlim=(0, chains.shape[1]))
+    ax.set(xlabel="step", ylabel=literal(name), xlim=(0, length))
 
 
 @styled
