@@ -15,6 +15,7 @@ from relbayes.errors import (
     ApproximationWarning,
     ConvergenceError,
     ConvergenceWarning,
+    ImproperPosteriorError,
     InputError,
     NoMaximumError,
     NotIdentifiedWarning,
@@ -54,7 +55,14 @@ def sn_posterior(
     likelihood = SNLikelihood(data, model)
     prior = build_prior(data, likelihood.model, likelihood.names, priors)
     count = checks.count(draws, "draws", minimum=100)
-    sample = Target(likelihood, prior).sample(count, np.random.default_rng(rng), workers=workers)
+    target = Target(likelihood, prior)
+    sample = target.sample(count, np.random.default_rng(rng), workers=workers)
+    if not sample.converged and target.has_no_scatter():
+        raise ImproperPosteriorError(
+            f"Model {prior.model.name} can pass through the failures with no scatter, so its "
+            "posterior piles up at zero scatter. Check that the lives are measurements, or give "
+            "the scatter a prior that stays away from zero."
+        )
     posterior = SNPosterior(data, prior, sample, *sample.evidence)
     cautions = list(_cautions(posterior))
     for caution in cautions:
@@ -99,7 +107,7 @@ class SNPosteriorComparison(Result):
     failed: Mapping[str, str]
     """Why each model that has no fit has none."""
     laplace: Mapping[str, float]
-    """Laplace's estimate of each log evidence; NaN where the peak is on an edge."""
+    """Laplace's estimate of each log evidence; NaN where the peak is on an edge or a cusp."""
     cross_validations: Mapping[str, CrossValidation]
     """Empty unless folds were asked for."""
 
@@ -140,7 +148,7 @@ class SNPosteriorComparison(Result):
     def _notes(self) -> Sequence[str]:
         fits = self.posteriors.items()
         flagged = {
-            "No Laplace estimate, as the peak is on an edge": [
+            "No Laplace estimate, as the peak is on an edge or a cusp": [
                 name for name, value in self.laplace.items() if math.isnan(value)
             ],
             "No DIC, as the posterior mean lies off the posterior's ridge": [

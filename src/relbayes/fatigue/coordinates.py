@@ -149,11 +149,11 @@ class Coordinates:
         mean = (values * self._shares).sum(axis=1)
         return mean, np.sqrt(((values - mean[:, None]) ** 2 * self._shares).sum(axis=1) + 1e-5)
 
-    @staticmethod
-    def _log_gap(p: Parameters, x: FloatArray) -> FloatArray:
-        """log10(S − limit), smoothed so that it exists below the middle of a random limit."""
-        if "A3" in p:
+    def _log_gap(self, p: Parameters, x: FloatArray) -> FloatArray:
+        """log10(S − limit), smoothed wherever the limit may lie above one of these stresses."""
+        if "A3" in p and self._any_failed:
             return np.log10(10**x - p["A3"][:, None])
-        limit = 10 ** p["mu_f"][:, None]
-        gap, blur = 10**x - limit, limit * (0.002 + LN10 * p["sigma_f"][:, None])
+        limit = (p["A3"] if "A3" in p else 10 ** p["mu_f"])[:, None]
+        spread = 0.1 if "A3" in p else 0.002 + LN10 * p["sigma_f"][:, None]
+        gap, blur = 10**x - limit, limit * spread
         return np.log10((gap + np.hypot(gap, blur)) / 2)

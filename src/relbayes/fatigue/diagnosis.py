@@ -35,6 +35,8 @@ def levels(data: SNData) -> int:
 
 def design_fault(data: SNData) -> str | None:
     """Why these tests cannot fix the shape of the curve, if they cannot."""
+    if not data.failures:
+        return "No specimen failed, so the tests cannot fix the curve."
     needed = 4 if data.several_ratios else 3
     if levels(data) < needed:
         return (

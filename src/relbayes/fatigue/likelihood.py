@@ -87,13 +87,14 @@ class SNLikelihood:
         p = dict(zip(self.names, points.T[:, :, None], strict=True))
         return p, self._x + p.get("q", np.zeros((len(points), 1))) * self._shift
 
-    def _nearby(self, points: FloatArray) -> FloatArray:
+    def _nearby(self, points: FloatArray, without: Any = None) -> FloatArray:
         """The log-likelihood at the first point, and to first order at close neighbours.
 
-        Differences of these give a gradient for the price of one set of integrals.
+        Differences of these give a gradient for the price of one set of integrals. With a fixed
+        limit, the specimens in the mask `without` are left out.
         """
         if not self.model.random_limit:
-            return self._terms(points).sum(axis=1)
+            return self._terms(points).sum(axis=1, where=True if without is None else ~without)
         p, x = self._unpack(points)
         terms = standardise(p, x, self._u)
         families = FAMILIES[self.model.life], FAMILIES[self.model.limit]

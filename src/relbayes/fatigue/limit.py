@@ -48,7 +48,7 @@ class FatigueLimit(Distribution):
         return self._moment(1)
 
     def var(self) -> float:
-        return self._moment(2) - self._moment(1) ** 2
+        return max(self._moment(2) - self._moment(1) ** 2, 0.0)
 
     def _quantile(self, q: float) -> float:
         if not 0 < q < 1:

@@ -11,6 +11,7 @@ import pandas as pd
 from relbayes.core import Result, format_number
 from relbayes.core.types import FloatArray
 from relbayes.errors import (
+    ApproximationWarning,
     BoundaryWarning,
     ConvergenceError,
     NoMaximumError,
@@ -35,7 +36,7 @@ class SNFit(Result):
     curve: SNCurve
     loglik: float
     standard_errors: Mapping[str, float]
-    """From the curvature at the maximum; all NaN if that is on a boundary or a ridge."""
+    """From the curvature at the maximum; all NaN if that is on a boundary, cusp or ridge."""
     on_boundary: tuple[str, ...]
     """The parameters that ended on an edge of their range."""
     cautions: tuple[str, ...]
@@ -95,7 +96,7 @@ def fit_sn(data: SNData, model: str | SNModel = "Ia") -> SNFit:
     """Fit a model by maximum likelihood, run-outs included. No starting values are needed.
 
     Raises `NotIdentifiedError` or `NoMaximumError` if the tests cannot fix the curve. Warns
-    if the maximum is on a boundary or a ridge, or if the limit is an extrapolation.
+    if the maximum is on a boundary, a cusp or a ridge, or if the limit is an extrapolation.
     """
     fit, cautions = quiet_fit(data, model)
     for caution in cautions:
@@ -111,7 +112,8 @@ def quiet_fit(data: SNData, model: str | SNModel) -> tuple[SNFit, list[RelbayesW
     summit = surface.highest()
     edges = accept(surface, summit)
     curve = fitted_curve(data, model, names, surface.parameters(summit.point))
-    errors = np.full(len(names), np.nan) if edges else _standard_errors(surface, summit)
+    cusp = surface.on_cusp(summit.point)
+    errors = np.full(len(names), np.nan) if edges or cusp else _standard_errors(surface, summit)
 
     cautions: list[RelbayesWarning] = []
     if only_ratio(data) is not None:
@@ -124,7 +126,14 @@ def quiet_fit(data: SNData, model: str | SNModel) -> tuple[SNFit, list[RelbayesW
                 "errors do not apply; prefer a simpler model or a Bayesian fit."
             )
         )
-    if not edges and np.isnan(errors).any():
+    if cusp:
+        cautions.append(
+            ApproximationWarning(
+                f"Model {model.name}: the maximum is on a cusp, where the fatigue limit meets the "
+                "stress of a run-out. Standard errors do not apply; use a profile or a bootstrap."
+            )
+        )
+    elif not edges and np.isnan(errors).any():
         cautions.append(
             NotIdentifiedWarning(
                 f"Model {model.name}: the likelihood is flat along a ridge, so other values fit "
@@ -149,8 +158,7 @@ def accept(surface: Surface, summit: Summit) -> dict[str, int]:
             "Life does not fall as stress rises in these data, so no S-N curve fits them. "
             "Check which column is the stress and which the life."
         )
-    scales = [name for name in ("tau", "B1", "sigma_f") if name in names]
-    if all(edges.get(name) == -1 for name in scales):
+    if surface.is_exact(summit.point):
         raise NoMaximumError(
             f"Model {model.name} can pass through the failures with no scatter, so its "
             "likelihood has no maximum. More specimens are needed."

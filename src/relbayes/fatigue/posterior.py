@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from relbayes.core import Result, Table, checks
 from relbayes.core.types import FloatArray, Seed
-from relbayes.errors import InputError
+from relbayes.errors import InputError, NoMaximumError
 from relbayes.fatigue.bands import Band, Ensemble, percentile
 from relbayes.fatigue.curve import only_ratio
 from relbayes.fatigue.likelihood import SNLikelihood
@@ -69,11 +69,23 @@ class SNPosterior(Result):
         return Table(frame.round(3), caption=f"Model {self.model.name}: correlations", digits=3)
 
     def laplace(self) -> LaplaceApproximation:
-        """The normal approximation at the posterior's peak; `NoMaximumError` if on an edge."""
+        """The normal approximation at the posterior's peak.
+
+        A peak on an edge of the prior, or on a cusp, has none: that is a `NoMaximumError`.
+        """
         points = self.draws.points
         best = points[np.argmax(self._log_densities)]
         axes = np.linalg.cholesky(np.cov(points.T)) / 4  # The search is quicker along these.
-        found = laplace(lambda z: self._target(best + z @ axes.T), np.zeros(best.size))
+        try:
+            found = laplace(lambda z: self._target(best + z @ axes.T), np.zeros(best.size))
+        except NoMaximumError:
+            cusp = self.data.runouts and not self.model.random_limit
+            where = ", or on a cusp where the limit meets the stress of a run-out" * bool(cusp)
+            raise NoMaximumError(
+                f"Model {self.model.name} has no Laplace approximation, as its posterior has no "
+                f"smooth peak. It may be highest on an edge of the prior{where}. Use the draws "
+                "and log_evidence instead."
+            ) from None
         mode, factor = best + axes @ found.mode, axes @ found.factor
         return LaplaceApproximation(self.draws.names, mode, factor, found.log_peak)
 

@@ -8,13 +8,14 @@ high = 30
 
 import codecs
 import os
+import re
 import tomllib
-from pathlib import Path
 from typing import Any
 
 from scipy import stats
 
 from relbayes.core import checks
+from relbayes.data.reader.source import DataFile, load
 from relbayes.errors import InputError
 from relbayes.fatigue.model import PARAMETERS
 from relbayes.fatigue.priors import check_prior
@@ -25,17 +26,15 @@ _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 
-def read_priors(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_priors(source: str | os.PathLike[str] | DataFile) -> dict[str, Any]:
     """Read a prior file into a frozen SciPy distribution for each parameter that it names.
 
     `dist` is ``"uniform"`` (`low`, `high`), ``"normal"`` (`mean`, `sd`) or ``"invgamma"``
     (`shape`, `scale`). Anything else in the file is an error, so no slip passes unseen.
     """
-    file = Path(path)
+    file = load(source)
     try:
-        return _parse(_decode(file.read_bytes()))
-    except OSError as error:
-        raise InputError(f"The prior file {file} cannot be read: {error.strerror}.") from None
+        return _parse(_decode(file.content))
     except InputError as error:
         raise InputError(f"In the prior file {file.name}: {error}") from None
 
@@ -53,10 +52,14 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.rstrip().split("\n")[int(place[1]) - 1 if place else -1 :][:1]
         raise InputError(
-            f"this is not valid TOML: {error}. Name each parameter once, put words in straight "
-            f"quotes, and write numbers like 0.5 or 1e-3. {_EXAMPLE}"
+            f"{''.join(line).strip()[:60]!r} is not valid TOML: {error}. Name each parameter once, "
+            f"put words in straight quotes, and write numbers like 0.5 or 1e-3. {_EXAMPLE}"
         ) from None
+    except (ValueError, RecursionError):
+        raise InputError(f"a value is too long or too deeply nested. {_EXAMPLE}") from None
     if not tables:
         raise InputError(f"there are no priors. {_EXAMPLE}")
     spellings = {name.lower(): name for name in PARAMETERS}

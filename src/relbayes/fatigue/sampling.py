@@ -65,6 +65,11 @@ class Target:
             rng=rng,
         )
 
+    def has_no_scatter(self) -> bool:
+        """Whether a curve passes through more failures than it has parameters to bend by."""
+        surface, bends = self._surface, 3 + ("q" in self.likelihood.names)
+        return self.likelihood.data.failures > bends and surface.is_exact(surface.highest().point)
+
     def _first_cloud(self, rng: np.random.Generator) -> FloatArray:
         """Points around the likelihood's summit and, in case the prior disagrees, from that."""
         surface = self._surface
