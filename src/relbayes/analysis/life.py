@@ -227,8 +227,8 @@ class LifeStudy(Study):
                 confidence=band,
             )
         yield picture(
-            f"Reliability by the {TITLES[model]} model, the most cautious plausible one. The "
-            f"band's lower edge is the {self.level} bound.",
+            f"Reliability by the {TITLES[model]} model, the most cautious plausible one for the "
+            f"{self.mission or self.b_life}. The band's lower edge is the {self.level} bound.",
             plots.plot_reliability,
             self.average.posteriors[model],
             confidence=band,

@@ -254,7 +254,7 @@ class RegressionStudy(Study):
 
     def _coefficients(self) -> pd.DataFrame:
         fit, levels = self.fit, (1 - self.confidence, self.confidence)
-        columns = {"estimate": fit.location, "scale": fit.scale}
+        columns: dict[str, Any] = {"estimate": fit.location, "scale": fit.scale}
         columns |= {percent(p): [t.ppf(p) for t in fit.coefficients.values()] for p in levels}
         return pd.DataFrame(columns, index=pd.Index(fit.names, name="coefficient"))
 

@@ -75,7 +75,7 @@ def analyze_sn(
     records = read_sn(source, **reading)
     data = SNData.from_records(records)
     if at_ratio is None and data.several_ratios:
-        at_ratio = float(np.min(data.ratio))  # At a given maximum stress, it does the most damage.
+        at_ratio = float(np.asarray(data.ratio).min())  # The most damaging.
     question = SNQuestion(
         data,
         checks.positive(records.life.max() if cycles is None else cycles, "--cycles"),

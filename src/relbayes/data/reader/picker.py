@@ -183,7 +183,7 @@ class Picker:
 
     def drop(self, where: Any, reason: str) -> None:
         """Leave rows out, for the first reason that applies to each."""
-        for index in np.flatnonzero(where & self.keep):
+        for index in np.flatnonzero(where & self.keep).tolist():
             self._dropped[self.table.rows[index]] = reason
         self.keep &= ~where
 

@@ -4,6 +4,7 @@ import hashlib
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ class DataFile:
         return hashlib.sha256(self.content).hexdigest()
 
 
-Source = str | os.PathLike[str] | DataFile | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | DataFile | pd.DataFrame
 
 
 def load(source: Source) -> DataFile:
