@@ -7,9 +7,10 @@ import nbformat
 import numpy as np
 import pypdf
 import pytest
+import sympy as sp
 
 from relbayes import symbolic
-from relbayes.errors import InputError
+from relbayes.errors import ApproximationWarning, InputError
 from relbayes.explorers.symbolic import (
     invariance_explorer,
     nig_limit_explorer,
@@ -69,6 +70,18 @@ def test_a_formula_that_cancels_is_still_accurate():
     assert symbolic.jeffreys_prior("gamma").to_numpy()(1e15, 1) == pytest.approx(
         2e15**-0.5, 1e-7, 0
     )
+
+
+def test_a_large_grid_is_not_redone_point_by_point():
+    t = sp.Symbol("t")
+    tail, ratio = (
+        symbolic.Derivation(title="", steps=[], expression=formula, arguments=[t]).to_numpy()
+        for formula in ((1 + t) * sp.exp(-t), sp.exp(t) / (1 + sp.exp(t)))
+    )
+    assert not tail(np.linspace(1e3, 1e4, 100_000)).any()
+    assert ratio(1e3) == 1
+    with pytest.warns(ApproximationWarning, match="100,000 values"):
+        ratio(np.linspace(1e3, 1e4, 100_000))
 
 
 def test_a_double_exponential_underflows_to_zero():

@@ -60,7 +60,7 @@ def draw_invariance(
     grid = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, 300))) / 2
     with np.errstate(all="ignore"):
         values, jacobian, *priors = compile_expressions([new], formulas)(grid)
-    styles = [
+    styles: list[dict[str, Any]] = [
         {"color": COLORS["prior"], "linewidth": 4, "label": "rule applied to the old parameter"},
         {"color": COLORS["classical"], "linestyle": "--", "label": "rule applied to the new one"},
     ]
@@ -96,7 +96,8 @@ def draw_mean(ax: Axes, posterior: Any, classical: Any, confidence: float) -> No
     """The posterior of a mean and its interval, against the classical interval."""
     grid = np.linspace(-3, 3, 301)
     ax.plot(grid, posterior.pdf(grid), color=COLORS["posterior"], label="posterior")
-    inside = np.linspace(*np.clip(posterior.interval(confidence), -3, 3), 200)
+    low, high = np.clip(posterior.interval(confidence), -3, 3)
+    inside = np.linspace(low, high, 200)
     ax.fill_between(
         inside,
         posterior.pdf(inside),
@@ -111,7 +112,7 @@ def draw_mean(ax: Axes, posterior: Any, classical: Any, confidence: float) -> No
 
 
 def _unit_area(grid: FloatArray, heights: FloatArray) -> FloatArray:
-    area = abs(np.trapezoid(heights, grid))
+    area = abs(float(np.trapezoid(heights, grid)))
     if not 0 < area < np.inf:
         raise InputError("The limits must lie inside the range of the parameter.")
     return heights / area

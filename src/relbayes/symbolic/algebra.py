@@ -60,7 +60,8 @@ def tidy(expression: Any, ranges: Ranges) -> Any:
     expression, back = _rationalized(_lowest_arguments(expression))
     # Adding in a field of fractions cancels as it goes, which keeps long sums small.
     if expression.is_Add and not expression.is_number:
-        expression = sum(sfield(expression.args)[1]).as_expr()
+        field, terms = sfield(expression.args)
+        expression = sum(terms, field.zero).as_expr()
     factored = sp.factor(expression)
     for substitution in reversed(back):
         factored = factored.xreplace(substitution)

@@ -88,7 +88,8 @@ def _solve(model: Model, information: Information, seconds: float) -> tuple[list
     for a, b in itertools.combinations(model.params, 2):
         one, other = gradient[a].diff(b), gradient[b].diff(a)
         values = [(value_at(one, point), value_at(other, point)) for point in model._points]
-        if not np.allclose(*np.transpose(values), rtol=1e-9, atol=1e-12):
+        left, right = np.transpose(values)
+        if not np.allclose(left, right, rtol=1e-9, atol=1e-12):
             widest = int(np.argmax(np.ptp(values, axis=1)))
             where = ", ".join(f"{latex(p)} = {model._points[widest][p]:g}" for p in model.params)
             text = (

@@ -1,12 +1,16 @@
 """SymPy expressions as NumPy functions."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from relbayes.errors import ApproximationWarning
 from relbayes.symbolic.algebra import is_tower
+
+MAX_REDONE = 2000
 
 
 def compile_expressions(symbols: Sequence[Any], expressions: Sequence[Any]) -> Callable[..., Any]:
@@ -26,30 +30,52 @@ def compile_expressions(symbols: Sequence[Any], expressions: Sequence[Any]) -> C
 def compile_carefully(symbols: Sequence[Any], expressions: Sequence[Any]) -> Callable[..., Any]:
     """Like `compile_expressions`, but values spoilt by rounding are redone in more digits.
 
-    A derived formula often subtracts nearly equal terms, or divides two that overflow. That
-    shows as zero, as no number at all, or as a jump when the arguments are barely nudged.
+    A derived formula often subtracts nearly equal terms, or divides two that overflow. A value
+    is redone if it is no number, or if such a sum is in it and it is zero or jumps when the
+    arguments are barely nudged. Steepness and underflow alone are no fault.
     """
     fast = compile_expressions(symbols, expressions)
-    risky = [i for i, expression in enumerate(expressions) if expression.has(sp.Add)]
+    sums = {
+        i: compile_expressions(symbols, _sums_and_sizes(expression))
+        for i, expression in enumerate(expressions)
+        if expression.has(sp.Add)
+    }
 
     def function(*arrays: Any) -> Any:
         with np.errstate(all="ignore"):
             values = fast(*arrays)
-            steady = np.isfinite(values) & (values != 0)
-            for nudge in (3e-13, -7e-11) if risky else ():
+            steady = values != 0
+            for nudge in (3e-13, -7e-11) if sums else ():
                 nudged = fast(*(array * (1 + nudge) for array in arrays))
                 steady &= np.abs(nudged - values) <= 1e-8 * np.abs(values)
-        for i in risky:
-            for index in map(tuple, np.argwhere(~steady[i])):
-                point = [float(array[index]) for array in arrays]
-                if np.isfinite(point).all():
-                    named = dict(zip(symbols, point, strict=True))
-                    values[(i, *index)] = _in_more_digits(
-                        expressions[i], named, values[(i, *index)]
-                    )
+            spoilt = []
+            for i, inner in sums.items():
+                columns = inner(*arrays)
+                sound = (np.abs(columns[::2]) / columns[1::2] > 1e-3).all(axis=0)
+                doubtful = ~np.isfinite(values[i]) | ~(sound | steady[i])
+                doubtful &= np.isfinite(arrays).all(axis=0)
+                spoilt += [(i, *index) for index in np.argwhere(doubtful)]
+        if len(spoilt) > MAX_REDONE:
+            warnings.warn(
+                f"Rounding may have spoilt {len(spoilt):,} values, too many to redo in more "
+                f"digits. Ask for at most {MAX_REDONE:,} points at a time, or less extreme ones.",
+                ApproximationWarning,
+                stacklevel=3,
+            )
+            return values
+        for place in spoilt:
+            point = {s: float(array[place[1:]]) for s, array in zip(symbols, arrays, strict=True)}
+            values[place] = _in_more_digits(expressions[place[0]], point, values[place])
         return values
 
     return function
+
+
+def _sums_and_sizes(expression: Any) -> list[Any]:
+    """Each sum and then the size of its terms. A logarithm cancels as its argument less one."""
+    pairs = [(total, sp.Add(*map(sp.Abs, total.args))) for total in expression.atoms(sp.Add)]
+    pairs += [(call, sp.S.One) for call in expression.atoms(sp.log)]
+    return [item for pair in pairs for item in pair]
 
 
 def _in_more_digits(expression: Any, point: dict[Any, float], otherwise: float) -> float:
