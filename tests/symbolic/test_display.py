@@ -72,6 +72,12 @@ def test_a_formula_that_cancels_is_still_accurate():
     )
 
 
+def test_a_logarithm_near_one_is_still_accurate():
+    model = symbolic.Model("-p^x/(x*ln(1-p))", params="p", support="1,oo", discrete=True)
+    p = np.geomspace(1e-20, 1e-8, 49)
+    assert symbolic.fisher_information(model).to_numpy()(p).ravel() == pytest.approx(0.5 / p)
+
+
 def test_a_large_grid_is_not_redone_point_by_point():
     t = sp.Symbol("t")
     tail, ratio = (

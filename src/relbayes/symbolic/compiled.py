@@ -51,8 +51,9 @@ def compile_carefully(symbols: Sequence[Any], expressions: Sequence[Any]) -> Cal
             spoilt = []
             for i, inner in sums.items():
                 columns = inner(*arrays)
-                sound = (np.abs(columns[::2]) / columns[1::2] > 1e-3).all(axis=0)
-                doubtful = ~np.isfinite(values[i]) | ~(sound | steady[i])
+                left = np.abs(columns[::2]) / columns[1::2]
+                doubtful = ~np.isfinite(values[i]) | ~((left > 1e-3).all(axis=0) | steady[i])
+                doubtful |= (left < 1e-8).any(axis=0)  # A nudge may be lost in 1 - p too.
                 doubtful &= np.isfinite(arrays).all(axis=0)
                 spoilt += [(i, *index) for index in np.argwhere(doubtful)]
         if len(spoilt) > MAX_REDONE:
