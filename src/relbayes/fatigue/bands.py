@@ -70,6 +70,15 @@ class Ensemble:
             quantiles.log_strength_quantile(self._model, p, u, share, pooled=pooled, rough=True)
         )
 
+    def check_bend(
+        self, cycles: ArrayLike, probability: ArrayLike, stress: Any, ratio: float | None
+    ) -> Any:
+        """Return these strengths, with a warning if a lower stress is more dangerous."""
+        u, share = log_of(cycles, "cycles"), probabilities(probability)
+        with np.errstate(divide="ignore"):
+            quantiles.check_bend(self._model, self.at_ratio(ratio), u, share, np.log10(stress))
+        return stress
+
     def failure_probability(self, cycles: ArrayLike, stress: ArrayLike, ratio: float | None) -> Any:
         """The probability of failure by these cycles, averaged over the curves."""
         x, u = log_of(stress, "stress")[..., None], log_of(cycles, "cycles")[..., None]
@@ -86,6 +95,8 @@ class Ensemble:
         quantile = self.lives if given == "stress" else self.strengths
         values = quantile(points, share, ratio, pooled=False)
         lower, median, upper = (percentile(values, level) for level in (tail, 0.5, 1 - tail))
+        if given == "cycles":
+            self.check_bend(points, share, lower, ratio)
         return Band(given, points, lower, median, upper, share, confidence)
 
     def at_ratio(self, ratio: float | None) -> dict[str, FloatArray]:

@@ -113,12 +113,17 @@ class SNCurve(Result):
     def strength_quantile(
         self, cycles: ArrayLike, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
     ) -> Any:
-        """The stress at which this share of specimens has failed by this many cycles."""
+        """The stress at which this share of specimens has failed by this many cycles.
+
+        With varying scatter there may be several. This is the first met on leaving the median
+        curve, and comes with a warning if a lower stress is worse.
+        """
         u, share = log_of(cycles, "cycles"), probabilities(probability)
         shift = ratio_shift(self.parameters, ratio, self.tested_ratio)
         x = quantiles.log_strength_quantile(
             self.model, self.parameters, u, share, pooled=False, rough=False
         )
+        quantiles.check_bend(self.model, self.parameters, u, share, x)
         return power_of_ten(x - shift)
 
     def limit_quantile(

@@ -68,6 +68,14 @@ class SNPosterior(Result):
         frame = pd.DataFrame(self.draws.points, columns=list(self.draws.names)).corr()
         return Table(frame.round(3), caption=f"Model {self.model.name}: correlations", digits=3)
 
+    def to_arviz(self) -> Any:
+        """The draws for ArviZ, with each specimen's log-likelihood for its leave-one-out."""
+        tree = self.draws.to_arviz()
+        terms = self._target.likelihood.pointwise(self.draws.chains)
+        life = (("chain", "draw", "specimen"), terms)
+        tree["log_likelihood"] = tree["posterior"].to_dataset().assign(life=life)[["life"]]
+        return tree
+
     def laplace(self) -> LaplaceApproximation:
         """The normal approximation at the posterior's peak.
 
@@ -141,7 +149,9 @@ class SNPosterior(Result):
         draws: int = 4000,
     ) -> Any:
         """The stress at which a new specimen fails by these cycles with this probability."""
-        return self._curves(draws).strengths(cycles, probability, ratio, pooled=True)
+        curves = self._curves(draws)
+        stress = curves.strengths(cycles, probability, ratio, pooled=True)
+        return curves.check_bend(cycles, probability, stress, ratio)
 
     def design_life(
         self,
@@ -166,8 +176,9 @@ class SNPosterior(Result):
         draws: int = 4000,
     ) -> Any:
         """The same design curve as `design_life`, read as a stress for a required life."""
-        stresses = self._curves(draws).strengths(cycles, probability, ratio, pooled=False)
-        return _lower_bound(stresses, confidence)
+        curves = self._curves(draws)
+        stresses = curves.strengths(cycles, probability, ratio, pooled=False)
+        return curves.check_bend(cycles, probability, _lower_bound(stresses, confidence), ratio)
 
     def life_band(
         self,

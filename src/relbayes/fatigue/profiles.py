@@ -20,6 +20,7 @@ from relbayes.fatigue.optimise import Summit, Surface
 _STRIDE = 0.25  # The change aimed at in each step, in the square root of the deviance.
 _BEYOND = 1.0  # How far past the end of the interval the curve is traced, in the same measure.
 _MOST_STEPS = 60
+_FINEST = 2e-3  # A step this small, in typical changes, is taken however far the profile falls.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,7 +61,14 @@ def profile(fit: SNFit, name: str, *, confidence: float = 0.95) -> Profile:
     ends = []
     for direction, edge, word in zip((-1, 1), DOMAINS[name], ("lower", "upper"), strict=True):
         end = ridge.follow(direction, cut)
-        if end is None:
+        if end is None and ridge.lost:
+            warnings.warn(
+                f"Model {fit.model.name}: the profile of {name} could not be traced to a {word} "
+                "bound, so the interval runs to the end of its range. Try a bootstrap.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        elif end is None:
             warnings.warn(
                 f"Model {fit.model.name}: the data set no {word} bound on {name} at this "
                 "confidence. The interval runs to the end of its range.",
@@ -92,6 +100,8 @@ class _Ridge:
         point = surface.coordinates.encode(np.array([list(fit.parameters.values())]))[0]
         self._top = Summit(point, fit.loglik, True)
         self.traced = {self._estimate: self._top}
+        self.lost = False
+        """Whether the optimiser, and not the data, ended the side that was traced last."""
         typical = 0.1 * np.linalg.norm(surface.jacobian(surface.off_edges(point))[self._index])
         self._unit = float(np.fmin(fit.standard_errors[name], 10 * typical))
 
@@ -101,14 +111,18 @@ class _Ridge:
         value, summit, step, end = self._estimate, self._top, _STRIDE * self._unit, None
         for _ in range(_MOST_STEPS):
             ahead = value + direction * min(step, 0.7 * abs(edge - value))
-            stalled = step < 1e-3 * self._unit or abs(edge - value) < 0.05 * self._unit
-            if stalled or self._depth(summit) > cut + _BEYOND:
+            self.lost = step < 0.1 * _FINEST * self._unit
+            at_edge = abs(edge - value) < 0.05 * self._unit
+            if self.lost or at_edge or self._depth(summit) > cut + _BEYOND:
                 break
             found = self._at(ahead, summit)
+            out_of_reach = not found.converged and self._surface.edges(found.point)[self._index]
+            if out_of_reach and (end is not None or self._depth(found) <= cut):
+                break
             if self._depth(found) > cut >= self._depth(summit):  # Is another ridge higher here?
                 found = self._at(ahead, found, self._top)
             rise = abs(self._depth(found) - self._depth(summit))
-            if not found.converged or (rise > 4 * _STRIDE and step > 0.01 * self._unit):
+            if not found.converged or (rise > 4 * _STRIDE and step > _FINEST * self._unit):
                 step = abs(ahead - value) / 4
                 continue
             if self._depth(found) <= cut:
@@ -116,7 +130,7 @@ class _Ridge:
             elif end is None:
                 end = self._crossing({value: summit, ahead: found}, cut)
             self.traced[ahead], value, summit = found, ahead, found
-            step *= min(2, _STRIDE / max(rise, 1e-9))
+            step = max(step * min(2, _STRIDE / max(rise, 1e-9)), _FINEST * self._unit)
         return end
 
     def _crossing(self, sides: dict[float, Summit], cut: float) -> float:

@@ -37,7 +37,7 @@ class Accuracy:
 
 
 FULL = Accuracy(depth=19.0, nodes=(24, 42), roughness=7e-4)
-"""A relative error near 1e-9."""
+"""A relative error near 1e-9, and up to about 1e-6 far out in a tail."""
 ROUGH = Accuracy(depth=8.5, nodes=(9, 14), roughness=8e-2)
 """A relative error near 1e-4 in a third of the time: for exploring a posterior."""
 

@@ -4,6 +4,7 @@ With ``pooled=True`` the parameters are equally likely draws along one axis, and
 is that of their mixture. Otherwise every argument broadcasts against the others.
 """
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +13,7 @@ from scipy import special
 from scipy.optimize import elementwise
 
 from relbayes.core.types import FloatArray
-from relbayes.errors import ConvergenceError
+from relbayes.errors import ApproximationWarning, ConvergenceError
 from relbayes.fatigue.families import FAMILIES
 from relbayes.fatigue.model import Parameters, SNModel, life_location, life_scale, log_probability
 from relbayes.fatigue.quadrature import FULL, ROUGH
@@ -73,6 +74,30 @@ def log_strength_quantile(
     return problem.solve(
         lambda x, rows: problem.excess(x[:, None], u[rows], rows), np.arange(len(u)), guess, 0.008
     ).reshape(problem.shape)
+
+
+def check_bend(model: SNModel, p: Parameters, u: Any, probability: Any, x: Any) -> None:
+    """Warn if more fail by log life `u` at a lower stress than at the log strength `x`.
+
+    Scatter that grows as stress falls can bend a low quantile's curve back on itself. The
+    search goes down to a quarter of the strength, and averages over draws of the parameters.
+    """
+    if model.scatter == "constant":
+        return
+    cases = np.reshape(np.broadcast_arrays(u, probability, x), (3, -1))
+    u, probability, x = cases[:, np.isfinite(cases[2]), None]
+    some = {name: np.ravel(values)[:: 1 + np.size(values) // 200] for name, values in p.items()}
+    lower = x + np.linspace(0, -np.log10(4), 40)
+    logs = log_probability("cdf", model, some, lower[..., None], u[..., None], ROUGH)
+    shares = np.exp(logs).mean(axis=-1)
+    if np.any(shares > 1.05 * np.maximum(probability, shares[:, :1])):
+        warnings.warn(
+            f"Model {model.name}: the scatter grows so fast as stress falls that more specimens "
+            "fail by this life at some lower stresses than at the strength given. Check the life "
+            "at the stress in service, or use a model with constant scatter.",
+            ApproximationWarning,
+            stacklevel=3,
+        )
 
 
 class _Problem:

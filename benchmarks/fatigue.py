@@ -1,0 +1,121 @@
+"""S-N models: the likelihood against adaptive quadrature, and the sampler against emcee.
+
+Times are CPU times on one core, so a busy machine hardly changes the ratios.
+"""
+
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import Measurement
+from relbayes.errors import NotIdentifiedWarning, PriorSensitivityWarning
+from relbayes.fatigue import SNData, SNLikelihood, SNPosterior, sn_posterior
+from relbayes.inference import Draws
+from tests.fatigue import adaptive
+from validation.fatigue import LAMINATE_PRIORS, laminate
+
+_WALKERS, _WARMUP, _STEPS = 32, 1000, 4000
+
+# A process of its own, so that the figures include the imports and nothing that ran before.
+_FRESH = """
+import pathlib, resource, sys, time
+from benchmarks import fatigue
+fatigue._posterior(fatigue.laminate(pathlib.Path(sys.argv[1])), sys.argv[2]).criteria
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(time.process_time(), peak / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+def _timed(work: Callable[[], object]) -> tuple[object, float]:
+    start = time.process_time()
+    return work(), time.process_time() - start
+
+
+def _posterior(data: SNData, model: str) -> SNPosterior:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PriorSensitivityWarning)
+        warnings.simplefilter("ignore", NotIdentifiedWarning)
+        return sn_posterior(data, model, priors=LAMINATE_PRIORS, workers=1, rng=1)
+
+
+def _likelihood(posterior: SNPosterior) -> Iterator[Measurement]:
+    data, model, points = posterior.data, posterior.model, posterior.draws.points[::4]
+    likelihood = SNLikelihood(data, model)
+    # Evenly spaced draws, and the two extreme ones of each parameter.
+    few = points[[*range(0, len(points), 20), *points.argmin(axis=0), *points.argmax(axis=0)]]
+
+    def baseline() -> list[float]:
+        rows = (dict(zip(likelihood.names, row, strict=True)) for row in few.tolist())
+        return [adaptive.loglik(model, p, data) for p in rows]
+
+    expected, theirs = _timed(baseline)
+    theirs /= len(few)
+    together = np.median([_timed(partial(likelihood, points))[1] for _ in range(5)]) / len(points)
+    singly = _timed(lambda: [likelihood(row) for row in few])[1] / len(few)
+    what, quad = f"Model {model.name} likelihood", f"quad: {1e3 * theirs:.1f} ms"
+    yield Measurement(
+        f"{what}, for each of {len(points):,} posterior draws in one call",
+        f"{1e3 * together:.3f} ms",
+        quad,
+        theirs / together,
+        "at least 100×",
+        theirs >= 100 * together,
+    )
+    yield Measurement(f"{what}, one draw a call", f"{1e3 * singly:.2f} ms", quad, theirs / singly)
+    error = np.abs(likelihood(few) - expected).max()
+    yield Measurement(
+        f"{what}: largest difference of its log from quad's, {len(few)} draws",
+        f"{error:.1e}",
+        target="within 1e-6",
+        met=error < 1e-6,
+    )
+
+
+def _against_emcee(posterior: SNPosterior) -> Measurement:
+    """emcee gets the same vectorised density and, free of charge, starts from the posterior."""
+    what = f"Model {posterior.model.name}: effective draws a second, worst parameter, with set-up"
+    try:
+        import emcee
+    except ImportError:
+        return Measurement(what, "skipped: emcee is not installed")
+    again, seconds = _timed(partial(_posterior, posterior.data, posterior.model.name))
+    ours = again.draws.ess().min() / seconds
+    distinct = np.unique(posterior.draws.points, axis=0)
+    starts = np.random.default_rng(1).choice(distinct, _WALKERS, replace=False)
+    sampler = emcee.EnsembleSampler(*starts.shape, posterior.log_density, vectorize=True)
+    state = emcee.State(starts, random_state=np.random.RandomState(1).get_state())
+    _, seconds = _timed(partial(sampler.run_mcmc, state, _WARMUP + _STEPS))
+    chains = sampler.get_chain(discard=_WARMUP).swapaxes(0, 1)
+    theirs = Draws(chains, posterior.draws.names).ess().min() / seconds
+    baseline = f"emcee {emcee.__version__}, default move, {_WALKERS} walkers: {theirs:,.0f}"
+    ratio = ours / theirs
+    return Measurement(what, f"{ours:,.0f}", baseline, ratio, "at least 20×", ratio >= 20)
+
+
+def _from_cold(data: Path, model: str) -> Measurement:
+    what = f"Model {model} posterior and criteria in a new process"
+    if sys.platform == "win32":
+        return Measurement(what, "skipped: needs the resource module")
+    command = [sys.executable, "-c", _FRESH, str(data.resolve()), model]
+    output = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)
+    seconds, megabytes = map(float, output.split())
+    ours = f"{seconds:.1f} s, {megabytes:.0f} MB"
+    return Measurement(what, ours, target="10 s and 1 GB", met=seconds < 10 and megabytes < 1000)
+
+
+def run(data: Path | None) -> Iterator[Measurement]:
+    """Every figure is for the 125 laminate specimens."""
+    if data is None:
+        yield Measurement("Laminate panel", "skipped: needs the public data")
+        return
+    for model in "IIa", "IIb":
+        posterior = _posterior(laminate(data), model)
+        yield from _likelihood(posterior)
+        yield _against_emcee(posterior)
+        yield _from_cold(data, model)
