@@ -1,14 +1,27 @@
 """S-N models against Pascual and Meeker's laminate fits, and notes on Babuška et al."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
 from relbayes.data import simulated_sn_truth
-from relbayes.fatigue import SNData, SNFit, SNModel, equivalent_stress, fit_sn, profile
+from relbayes.errors import RelbayesWarning
+from relbayes.fatigue import (
+    SNCurve,
+    SNData,
+    SNFit,
+    SNModel,
+    equivalent_stress,
+    fit_sn,
+    profile,
+    sn_posterior,
+)
+from relbayes.inference import parallel_map
 from validation.row import Row
 
 TITLE = "S-N curves with run-outs"
@@ -109,8 +122,36 @@ def _paper() -> Iterator[Row]:
     )
 
 
+def _coverage(repeats: int = 300) -> Iterator[Row]:
+    """How often a design curve from twelve simulated tests lies below the true curve."""
+    truth = SNCurve("Ia", {"A1": 9, "A2": -2, "A3": 30, "tau": 0.25})
+    plan, stress, cycles = np.repeat([33, 40, 55, 80], 3), 50, 1e9
+
+    def holds(_: int, rng: np.random.Generator) -> tuple[bool, bool]:
+        data = truth.simulate(plan, runout_at=5e7, rng=rng)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RelbayesWarning)
+            posterior = sn_posterior(data, draws=4000, workers=1, rng=rng)
+        return (
+            posterior.design_life(stress) <= truth.life_quantile(stress, 0.05),
+            posterior.design_strength(cycles) <= truth.strength_quantile(cycles, 0.05),
+        )
+
+    shares = np.mean(parallel_map(holds, range(repeats), rng=1), axis=0)
+    labels = "design life among the tested stresses", "design strength at 20 times the longest test"
+    for label, share in zip(labels, shares, strict=True):
+        yield Row(
+            f"Model Ia, default priors: how often the 95% {label} holds",
+            f"{repeats} simulated sets of 12 tests",
+            "0.95 nominal",
+            float(share),
+            "A posterior probability is not a long-run rate. This is the rate for one true curve.",
+        )
+
+
 def rows(data: Path | None) -> Iterator[Row]:
     """The fits need the public data, and are left out without them."""
     yield from _paper()
+    yield from _coverage()
     if data is not None:
         yield from _laminate(laminate(data))

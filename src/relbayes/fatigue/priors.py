@@ -42,7 +42,7 @@ class SNPrior(Result):
     def log_density(self, points: FloatArray) -> FloatArray:
         """The log density at each row, whose columns are in the order of `distributions`."""
         values = self._moved(points, 1)
-        total = sum(one.logpdf(values[name]) for name, one in self.distributions.items())
+        total: Any = sum(one.logpdf(values[name]) for name, one in self.distributions.items())
         return total - sum(np.log(self.distributions[name].sf(0)) for name in self._truncated)
 
     def rvs(self, size: int, *, rng: Seed = None) -> FloatArray:

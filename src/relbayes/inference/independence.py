@@ -124,7 +124,7 @@ class _Learner:
 
     def learn(self, log_density: LogDensity) -> None:
         """Draw and refit until the draws so far describe the density well enough."""
-        goal = 250 * self._points.shape[1]
+        goal = 250 * max(self._points.shape[1], 5)  # With fewer, curved tails are missed.
         with progress("Learning the posterior", goal) as bar:
             for _ in range(_MOST_ROUNDS):
                 points = self.mixture.sample(_ROUND, self._rng)

@@ -61,7 +61,7 @@ def fit_mixture(
     z = (points - centre) / scale
     correlation = np.einsum("n,ni,nj->ij", weights / weights.sum(), z, z)
     root = np.linalg.cholesky(correlation + 1e-12 * np.eye(size))
-    z = np.linalg.solve(root, z.T).T
+    z = np.linalg.solve(root, z.T).T.astype(float)
 
     seeds = z[rng.choice(len(z), components, replace=False, p=weights / weights.sum())]
     fitted = Mixture(np.ones(components), seeds, np.tile(np.eye(size), (components, 1, 1)))
