@@ -64,12 +64,24 @@ def test_a_time_out_names_its_cell(notebook_file, tmp_path):
     assert "slow.ipynb, cell 2 (while True: pass): It was still running after 1 s" in result.stderr
 
 
-@pytest.mark.parametrize("content", [b"", b"[1]", b'{"cells": 3, "nbformat": 4}', b"\xff\x00\xfe"])
-def test_a_file_that_is_no_notebook_is_bad_input(tmp_path, content):
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "line 1, column 1"),
+        (b"[1]", ""),
+        (b'{"cells": 3, "nbformat": 4}', ""),
+        (b"\xff\x00\xfe", ""),
+        (b'{"cells": [],\n"metadata": {]}', "line 2, column 14"),
+        ('{"cells": "é"}'.encode("cp1252"), "byte 12 is not UTF-8"),
+        (b'{"cells": [], "metadata": {}, "nbformat": 4.0, "nbformat_minor": 5.0}', "whole number"),
+    ],
+)
+def test_a_file_that_is_no_notebook_is_bad_input(tmp_path, content, cause):
     (tmp_path / "a.ipynb").write_bytes(content)
     result = build(tmp_path / "out", tmp_path / "a.ipynb")
     assert result.exit_code == 2
     assert "is not a readable Jupyter notebook" in result.stderr
+    assert cause in result.stderr
 
 
 def test_bad_requests_are_refused_before_any_work(notebook_file, tmp_path):

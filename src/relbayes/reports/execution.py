@@ -1,6 +1,7 @@
 """Reading a notebook and running it in this interpreter."""
 
 import copy
+import json
 import os
 import sys
 import tempfile
@@ -14,13 +15,16 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
-from nbformat import NotebookNode
+from nbformat import NotebookNode, ValidationError
 from nbformat.validator import normalize
 
 from relbayes.errors import InputError, ReportError
 
 TIMEOUT = 600
 """Seconds that one cell may run."""
+
+# nbformat checks the type of the format version with an assertion.
+_MALFORMED = ValueError, AttributeError, KeyError, TypeError, AssertionError, ValidationError
 
 _running: set[AsyncKernelManager] = set()
 _lock = threading.Lock()
@@ -35,10 +39,19 @@ def read_notebook(path: Path) -> NotebookNode:
             nbformat.validate(notebook, relax_add_props=True)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError) as error:
-        reason = str(error).splitlines()[0][:200]
-        raise InputError(f"{path} is not a readable Jupyter notebook: {reason}") from None
+    except _MALFORMED as error:
+        raise InputError(f"{path} is not a readable Jupyter notebook: {_fault(error)}") from None
     return notebook
+
+
+def _fault(error: Exception) -> str:
+    """nbformat says only "not JSON" of a bad byte or a stray comma; the cause says where."""
+    match error.__cause__:
+        case UnicodeDecodeError(start=start):
+            return f"byte {start + 1:,} is not UTF-8. Save the file again as UTF-8."
+        case json.JSONDecodeError(msg=what, lineno=line, colno=column):
+            return f"its JSON breaks at line {line}, column {column} ({what})."
+    return str(error).partition("\n")[0][:200] or "its format version is not a whole number."
 
 
 def execute(
