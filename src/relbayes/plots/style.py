@@ -152,9 +152,3 @@ def literal(text: object) -> str:
     escaped = str(text).replace("$", r"\$")
     # Matplotlib leaves a label out of the legend if it starts with an underscore.
     return "\u200b" + escaped if escaped.startswith("_") else escaped
-
-
-def round_up(value: float) -> float:
-    """The next of 1, 2, 5, 10, 20, …: an axis limit that stays put while a slider moves."""
-    decade = 10.0 ** math.floor(math.log10(value))
-    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= value * (1 - 1e-12))
