@@ -174,9 +174,9 @@ def test_an_extrapolation_says_so(shuttle):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"successes": []}, "at least 1"),
-        ({"successes": [0, 2]}, "at most the number of trials.*value 2 is 2"),
-        ({"successes": [0, 0.5]}, "whole numbers"),
+        ({"events": []}, "at least 1"),
+        ({"events": [0, 2]}, "at most the number of trials.*value 2 is 2"),
+        ({"events": [0, 0.5]}, "whole numbers"),
         ({"trials": [1, 2, 3]}, "trials has 3 values"),
         ({"predictors": [1, 2, 3]}, "has 3 value"),
         ({"predictors": [1, np.nan]}, "finite"),
@@ -189,7 +189,7 @@ def test_an_extrapolation_says_so(shuttle):
 )
 def test_bad_data_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
-        logistic_posterior(**{"successes": [0, 1]} | arguments)
+        logistic_posterior(**{"events": [0, 1]} | arguments)
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,11 @@ an exponential or Weibull reliability is in `relbayes.life`.
 from relbayes.betalike.approximation import Approximation, approximate
 from relbayes.betalike.entropy import MaxEntDensity, maxent
 from relbayes.betalike.logistic import LogisticPosterior, logistic_posterior
-from relbayes.betalike.moments import Moments
 from relbayes.betalike.poisson import PoissonPosterior, poisson_posterior
 from relbayes.betalike.probability import ProbabilityDistribution
 from relbayes.betalike.renewal import RenewalPosterior, renewal_posterior
 from relbayes.betalike.weibull_counts import renewal_exactly, renewal_more_than, weibull_moments
+from relbayes.core.moments import Moments
 
 __all__ = [
     "Approximation",

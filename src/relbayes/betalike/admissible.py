@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from relbayes.betalike.moments import Moments, moment_name
+from relbayes.core.moments import Moments, moment_name
 from relbayes.core.types import FloatArray
 from relbayes.errors import InputError
 

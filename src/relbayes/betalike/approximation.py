@@ -8,10 +8,10 @@ import pandas as pd
 from scipy import special
 
 from relbayes.betalike.entropy import MaxEntDensity, maxent
-from relbayes.betalike.moments import Moments
 from relbayes.betalike.probability import ProbabilityDistribution
 from relbayes.core import Result, format_number
 from relbayes.core.distribution import describe
+from relbayes.core.moments import Moments
 from relbayes.core.types import FloatArray
 from relbayes.errors import InputError
 
@@ -79,8 +79,9 @@ def approximate(
     """
     if not isinstance(exact, ProbabilityDistribution):
         raise InputError(
-            "approximate needs the distribution of a probability, such as posterior.exactly(...) "
-            f"returns, not {type(exact).__name__}. For other moments, call maxent."
+            "approximate needs the distribution of a probability from a logistic, Poisson or "
+            f"renewal posterior, not {type(exact).__name__}. For a reliability, call "
+            "maxent(reliability.moments(), support=(0, 1))."
         )
     moments = exact.moments(order)
     return Approximation(exact, moments, maxent(moments, support=support))

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
 from relbayes.betalike.admissible import check_admissible
-from relbayes.betalike.moments import Moments, check_support
 from relbayes.betalike.multipliers import solve
 from relbayes.betalike.quadrature import gauss, log_sum
 from relbayes.core import Distribution, checks
+from relbayes.core.moments import Moments, check_support
 from relbayes.core.types import FloatArray
 from relbayes.errors import InputError
 

@@ -1,4 +1,4 @@
-"""The probability of a success in pass-or-fail trials, with or without predictors."""
+"""The probability of an event in pass-or-fail trials, with or without predictors."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,11 +20,11 @@ from relbayes.errors import ImproperPosteriorError
 class LogisticPosterior(regression.RegressionPosterior):
     """The posterior of ln(θ/(1 − θ)) = β₀ + β₁x₁ + …, as `logistic_posterior` returns it."""
 
-    successes: FloatArray
+    events: FloatArray
     trials: FloatArray
 
     def probability(self, at: Any = None) -> ProbabilityDistribution:
-        """The distribution of the probability of a success where the predictors equal `at`.
+        """The distribution of the probability of the event where the predictors equal `at`.
 
         `at` is a number, a list in the predictors' order or a mapping from their names.
         """
@@ -38,45 +38,46 @@ class LogisticPosterior(regression.RegressionPosterior):
         return ProbabilityDistribution(Linked(latent, Identity()), f"the outcome 1{where}", notes)
 
     def _caption(self) -> str:
-        successes, trials = self.successes.sum(), self.trials.sum()
-        return f"Coefficients of the log-odds, from {successes:,.0f} in {trials:,.0f} trials"
+        events, trials = self.events.sum(), self.trials.sum()
+        return f"Coefficients of the log-odds, from {events:,.0f} in {trials:,.0f} trials"
 
 
 def logistic_posterior(
-    successes: ArrayLike,
+    events: ArrayLike,
     predictors: Any = None,
     *,
     trials: ArrayLike = 1,
-    prior: tuple[float, float] | None = None,
+    prior: Any = None,
     slope_sd: Any = None,
 ) -> LogisticPosterior:
     """Bayesian logistic regression (van Erp, Linger and van Gelder, chapter 1).
 
-    `successes` counts, in each row, the `trials` that had the outcome of interest, good or
+    `events` counts, in each row, the `trials` that had the outcome of interest, good or
     bad. `predictors` is one list, a table with a column each, or a mapping from names to lists.
 
-    The coefficients' prior is flat, so with no predictors, or constant ones, r successes in n
+    The coefficients' prior is flat, so with no predictors, or constant ones, r events in n
     trials give Beta(r, n − r). It gives no posterior if all outcomes are alike, or if the
     predictors separate them. ``prior=(a, b)``, a beta prior on the probability at the mean of
     the predictors, mends the first. `slope_sd`, the sd of a normal prior about zero on each
-    slope, in log-odds for one unit of its predictor, mends the second.
+    slope, in log-odds for one unit of its predictor, mends the second. `prior` may also be
+    a SciPy beta distribution.
 
     >>> round(logistic_posterior(3, trials=10).probability().mean(), 9)
     0.3
     """
-    events = regression.whole_numbers(successes, "successes")
+    hits = regression.whole_numbers(events, "events")
     size = regression.whole_numbers(trials, "trials", minimum=1)
-    size = regression.one_each(size, "trials", events.size)
-    checks.each(events, events <= size, "successes", "at most the number of trials (default 1)")
+    size = regression.one_each(size, "trials", hits.size)
+    checks.each(hits, hits <= size, "events", "at most the number of trials (default 1)")
     table = Predictors.read(predictors, size, slope_sd)
-    model = Logistic(table.design(), events, size, table.precision())
+    model = Logistic(table.design(), hits, size, table.precision())
     note = "Prior on the log-odds: flat."
     if prior is not None:
-        a, b = regression.pair(prior, "a and b of a beta distribution")
+        a, b = regression.pair(prior, "beta", "a and b of a beta distribution")
         model = model.with_row(a, a + b)
         note = f"Prior on the probability{table.where(table.centre)}: Beta({a:g}, {b:g})."
-    elif not 0 < events.sum() < size.sum():
-        outcome, end = (1, "up to 1") if events.any() else (0, "down to 0")
+    elif not 0 < hits.sum() < size.sum():
+        outcome, end = (1, "up to 1") if hits.any() else (0, "down to 0")
         raise ImproperPosteriorError(
             f"All {size.sum():,.0f} outcomes are {outcome}, so nothing stops the probability "
             f"from running {end}, and a flat prior on the log-odds gives no posterior. Give "
@@ -90,4 +91,4 @@ def logistic_posterior(
         "The outcomes are separated by {}: a boundary has no 1 on one side and no 0 on the other."
     )
     regression.check_slopes(model, table, fault, "log-odds")
-    return LogisticPosterior(table, model, (note, *regression.slope_notes(table)), events, size)
+    return LogisticPosterior(table, model, (note, *regression.slope_notes(table)), hits, size)

@@ -69,7 +69,7 @@ def poisson_posterior(
     *,
     exposure: ArrayLike = 1.0,
     guess: float | None = None,
-    prior: tuple[float, float] | None = None,
+    prior: Any = None,
     slope_sd: Any = None,
 ) -> PoissonPosterior:
     """Bayesian Poisson regression (van Erp, Linger and van Gelder, chapter 2).
@@ -83,6 +83,7 @@ def poisson_posterior(
     weighs as one observed event, or by ``prior=(shape, rate)``, a gamma prior; both speak of the
     rate at the predictors' mean, weighted by exposure. The second is mended by `slope_sd`, the
     sd of a normal prior about zero on each slope, in ln rate for one unit of its predictor.
+    `prior` may also be a SciPy gamma distribution.
 
     >>> one = poisson_posterior(4, exposure=10, guess=2).exactly(1, period=3)
     >>> round(one.mean(), 6), round(one.support()[1], 6)
@@ -99,11 +100,13 @@ def poisson_posterior(
             raise InputError("Give guess or prior, not both: a guess is prior=(1, guess).")
         prior = (1.0, checks.positive(guess, "guess"))
     if prior is not None:
-        shape, rate = regression.pair(prior, "the shape and the rate of a gamma distribution")
+        shape, rate = regression.pair(
+            prior, "gamma", "the shape and the rate of a gamma distribution"
+        )
         model = model.with_row(shape, rate)
         note = (
             f"Prior on the rate{table.where(table.centre)}: Gamma({shape:g}, {rate:g}), "
-            f"worth {shape:g} event(s) in an exposure of {rate:g}."
+            f"worth {shape:g} event{'s' * (shape != 1)} in an exposure of {rate:g}."
         )
     elif not events.any():
         raise ImproperPosteriorError(

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import elementwise
 
-from relbayes.betalike.moments import Moments, spread
 from relbayes.betalike.quadrature import UNDERFLOW
 from relbayes.core import Distribution
+from relbayes.core.moments import Moments, spread
 from relbayes.core.types import FloatArray, Seed
 
 

@@ -1,5 +1,6 @@
 """Quadrature rules, and arithmetic on logarithms of probabilities."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,12 @@ from relbayes.core.types import FloatArray
 UNDERFLOW = 750.0
 """The exponential of minus this is zero in floating point."""
 
+_legendre = functools.cache(special.roots_legendre)
+
 
 def gauss(edges: FloatArray, points: int) -> tuple[FloatArray, FloatArray]:
     """Nodes and weights of a Gauss–Legendre rule on each panel between sorted edges."""
-    nodes, weights = special.roots_legendre(points)
+    nodes, weights = _legendre(points)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
 
@@ -34,6 +37,7 @@ def log1mexp(x: Any) -> Any:
 
 def log_sum(terms: FloatArray, axis: int = -1) -> FloatArray:
     """ln Σ exp(terms), without the overhead of SciPy's more general function."""
-    top = np.nan_to_num(terms.max(axis, keepdims=True), neginf=0.0)
+    top = terms.max(axis, keepdims=True)
+    top = np.where(np.isfinite(top), top, 0.0)
     with np.errstate(divide="ignore"):
         return np.log(np.exp(terms - top).sum(axis)) + top.squeeze(axis)

@@ -20,6 +20,7 @@ from relbayes.errors import (
     NotIdentifiedError,
     PriorSensitivityWarning,
 )
+from relbayes.updating.conjugate import parameters_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -100,8 +101,14 @@ def one_each(values: FloatArray, name: str, size: int) -> FloatArray:
     return np.broadcast_to(values, size)
 
 
-def pair(prior: Any, meaning: str) -> tuple[float, float]:
-    """The two parameters of a conjugate prior."""
+def pair(prior: Any, family: str, meaning: str) -> tuple[float, float]:
+    """The two parameters of a beta or gamma prior, given as numbers or as SciPy's distribution."""
+    if hasattr(prior, "dist"):
+        top = 1 if family == "beta" else np.inf
+        if prior.dist.name != family or tuple(prior.support()) != (0, top):
+            raise InputError(f"prior must be a {family} distribution from 0 to {top:g}.")
+        found = parameters_of(prior, family, (0, top))
+        prior = found["a"], found["b"] if family == "beta" else 1 / found["scale"]
     values = checks.vector(prior, "prior", above_zero=True)
     if values.size != 2:
         raise InputError(f"prior must be two numbers, {meaning}, not {prior!r}.")

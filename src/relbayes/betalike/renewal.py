@@ -13,11 +13,11 @@ from relbayes.betalike import waits as sums
 from relbayes.betalike.approximation import Approximation
 from relbayes.betalike.entropy import maxent
 from relbayes.betalike.mesh import Meshed
-from relbayes.betalike.moments import Moments
 from relbayes.betalike.probability import ProbabilityDistribution, count_event
 from relbayes.betalike.quadrature import log_sum
 from relbayes.betalike.weibull_counts import check_events, maxent_within
 from relbayes.core import Result, checks
+from relbayes.core.moments import Moments
 from relbayes.core.types import FloatArray
 from relbayes.errors import ApproximationWarning, InputError
 from relbayes.life import LifeData, LifePosterior, LifePrior, life_posterior

@@ -9,9 +9,9 @@ from scipy import special
 
 from relbayes.betalike import waits
 from relbayes.betalike.entropy import MaxEntDensity, maxent
-from relbayes.betalike.moments import Moments
 from relbayes.betalike.quadrature import gauss
 from relbayes.core import checks
+from relbayes.core.moments import Moments
 from relbayes.core.types import FloatArray
 from relbayes.errors import ConvergenceError, InputError
 
@@ -97,9 +97,9 @@ def _maxent_sum(n: int, shape: float) -> MaxEntDensity:
         return maxent(total, support=(max(total.mean - reach, 0), total.mean + reach))
     except (InputError, ConvergenceError):  # The second comes just short of the first's limit.
         raise InputError(
-            f"The MaxEnt route fails for a sum of {n} wait(s) of shape {shape:.3g}: its kurtosis, "
-            f"{total.kurtosis:.3g}, is too large for a density within six standard deviations of "
-            "the mean. The exact method has no such limit."
+            f"The MaxEnt route fails for {f'a sum of {n} waits' if n > 1 else 'one wait'} of shape "
+            f"{shape:.3g}: its kurtosis, {total.kurtosis:.3g}, is too large for a density within "
+            "six standard deviations of the mean. The exact method has no such limit."
         ) from None
 
 

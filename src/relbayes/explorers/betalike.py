@@ -24,7 +24,14 @@ from relbayes.errors import ConvergenceError, InputError
 from relbayes.explorers.controls import Choice, Control, Slider, Toggle
 from relbayes.explorers.explorer import Explorer
 from relbayes.life import LifeData, LifePosterior, LifePrior, life_posterior
-from relbayes.plots.betalike import EXACT, draw_approximation, draw_density, draw_logistic, trend
+from relbayes.plots.betalike import (
+    EXACT,
+    MAXENT,
+    draw_approximation,
+    draw_density,
+    draw_logistic,
+    trend,
+)
 from relbayes.plots.style import COLORS, GREY, ORANGE
 
 __all__ = [
@@ -35,7 +42,7 @@ __all__ = [
     "renewal_explorer",
 ]
 
-_THETA = np.linspace(0, 1, 401)
+_THETA = np.linspace(0, 1, 241)
 
 
 def _reading(theta: Any) -> str:
@@ -59,7 +66,7 @@ def _flights() -> tuple[LogisticPosterior, FloatArray, FloatArray]:
 def logistic_explorer() -> Explorer:
     """The probability of O-ring damage at a launch temperature, as a distribution."""
 
-    def draw(axes: Any, temperature: int, pooled: bool) -> str:
+    def draw(axes: Any, temperature: int) -> str:
         posterior, x, band = _flights()
         left, right = axes
         draw_logistic(left, posterior, x, band, 0.9)
@@ -67,20 +74,16 @@ def logistic_explorer() -> Explorer:
         left.set(xlabel="launch temperature (°F)", ylabel="probability of damage θ")
         theta = posterior.probability(temperature)
         draw_density(right, theta, _THETA, color=COLORS["posterior"])
-        if pooled:
-            r, n = posterior.successes.sum(), posterior.trials.sum()
-            beta = stats.beta.pdf(_THETA, r, n - r)
-            right.plot(_THETA, beta, "--", color=GREY, label="temperature ignored")
+        r, n = posterior.events.sum(), posterior.trials.sum()
+        beta = stats.beta.pdf(_THETA, r, n - r)
+        right.plot(_THETA, beta, "--", color=GREY, label="temperature ignored")
         right.set(xlim=(0, 1), ylim=(0, 8), xlabel="probability of damage θ", ylabel="density")
         return f"At {temperature} °F the probability of damage has {_reading(theta)}."
 
     return Explorer(
         "O-ring damage and temperature",
         draw,
-        {
-            "temperature": Slider("temperature (°F)", 31, 81, 60),
-            "pooled": Toggle("compare with the beta", True),
-        },
+        {"temperature": Slider("temperature (°F)", 31, 81, 60)},
         alt="Left, the probability of damage against temperature. Right, its density at one.",
         panels=(1, 2),
     )
@@ -102,7 +105,7 @@ def mission_explorer() -> Explorer:
             theta = _six_units(name.lower(), guess if guessed else None).reliability(mission)
             top = max(top, draw_density(ax, theta, _THETA, color=color, linestyle=dash, label=name))
             readings.append(f"{name[0].upper()}{name[1:]}: {_reading(theta)}.")
-        ax.set(xlim=(0, 1), ylim=(0, _ceiling(top, 6)))
+        ax.set(xlim=(0, 1), ylim=(0, _ceiling(top, 7)))
         ax.set(xlabel="reliability θ over the mission", ylabel="density")
         return " ".join(readings)
 
@@ -159,7 +162,7 @@ def poisson_explorer() -> Explorer:
         top = 0.4 if exactly and events else 1.0
         while theta.sf(top / 4) < 0.02:  # The axes zoom seldom, since that costs a redraw.
             top /= 4
-        look = {"color": GREY, "alpha": 0.25, "linewidth": 0, "label": "posterior of λ"}
+        look = {"color": GREY, "alpha": 0.25, "linewidth": 0, "label": "posterior of λ, scaled"}
         left.fill_between(rates, 0.4 * top * height / height.max(), **look)
         left.plot(rates, curve, color=COLORS["data"], label="θ if λ were known")
         left.set(xlim=(0, 1.4), ylim=(0, top), xlabel="rate λ (a year)", ylabel="probability θ")
@@ -167,6 +170,7 @@ def poisson_explorer() -> Explorer:
             approximation = approximate(theta)
         except ConvergenceError:
             peak = draw_density(right, theta, top * _THETA, **EXACT)
+            right.plot([], [], **MAXENT)  # A legend that stays the same need not be redrawn.
             verdict = "Its tail is too heavy for a MaxEnt density to be found."
         else:
             peak = draw_approximation(right, approximation, top * _THETA)

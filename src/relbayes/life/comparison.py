@@ -26,6 +26,7 @@ from relbayes.life.mixture import Mixture
 from relbayes.life.models import MODELS, model_named
 from relbayes.life.posterior import LifePosterior, unwarned_posterior, when
 from relbayes.life.prior import LifePrior, checked_prior
+from relbayes.life.probability import AveragedProbability
 
 _CURES = {"life": "the same guess or life range", "shape": "a shape range, such as 0.5 to 5"}
 
@@ -48,21 +49,21 @@ class LifeComparison(Result):
         """The data that all the models explain."""
         return next(iter(self.posteriors.values())).data
 
-    def reliability(self, time: float) -> Mixture:
+    def reliability(self, time: float) -> AveragedProbability:
         """The model-averaged distribution of the probability of surviving `time`."""
-        return self._average(lambda posterior: posterior.reliability(time))
+        return AveragedProbability(*self._parts(lambda one: one.reliability(time)))
 
-    def failure_probability(self, time: float) -> Mixture:
+    def failure_probability(self, time: float) -> AveragedProbability:
         """The model-averaged distribution of the probability of failure by `time`."""
-        return self._average(lambda posterior: posterior.failure_probability(time))
+        return AveragedProbability(*self._parts(lambda one: one.failure_probability(time)))
 
     def life(self, fraction: float) -> Mixture:
         """The model-averaged distribution of the time by which `fraction` has failed."""
-        return self._average(lambda posterior: posterior.life(fraction))
+        return Mixture(*self._parts(lambda one: one.life(fraction)))
 
     def hazard(self, time: float) -> Mixture:
         """The model-averaged distribution of the hazard at `time`."""
-        return self._average(lambda posterior: posterior.hazard(time))
+        return Mixture(*self._parts(lambda one: one.hazard(time)))
 
     def predictive_reliability(self, time: ArrayLike) -> Any:
         """The probability that the next unit survives each `time`, whichever model is true."""
@@ -92,12 +93,15 @@ class LifeComparison(Result):
             notes = [f"Prior: {distinct.pop()}."]
         if any(posterior.improper for posterior in self.posteriors.values()):
             notes.append("The log evidences share an arbitrary constant: only differences count.")
-        pressed = (s for posterior in self.posteriors.values() for s in posterior._pressed_bounds)
+        pressed = (s for posterior in self.posteriors.values() for s in posterior._cautions)
         return [*notes, *dict.fromkeys(pressed), *self.excluded.values()]
 
-    def _average(self, marginal: Callable[[LifePosterior], Marginal]) -> Mixture:
+    def _parts(
+        self, marginal: Callable[[LifePosterior], Marginal]
+    ) -> tuple[str, list[tuple[float, Marginal]]]:
+        """The title of an average, and each model's probability and distribution."""
         parts = [(p, marginal(self.posteriors[m])) for m, p in self.probabilities.items() if p > 0]
-        return Mixture(f"{parts[0][1]._title.rpartition(', ')[0]}, averaged over models", parts)
+        return f"{parts[0][1]._title.rpartition(', ')[0]}, averaged over models", parts
 
 
 def compare_life_posteriors(

@@ -94,6 +94,17 @@ class LifeData(Result):
         data._keep(start, end, counts, time_unit)
         return data
 
+    @classmethod
+    def from_records(cls, records: Any) -> Self:
+        """The lives that `relbayes.data.read_life` read from a file."""
+        if not all(hasattr(records, name) for name in ("lower", "upper", "count", "unit")):
+            raise InputError(
+                f"records must be what data.read_life returns, not {type(records).__name__}."
+            )
+        return cls.from_bounds(
+            records.lower, records.upper, counts=records.count, time_unit=records.unit
+        )
+
     def _keep(self, lower: FloatArray, upper: FloatArray, counts: Any, time_unit: str) -> None:
         weights = _column(counts, "counts", lower.size)
         whole = (weights >= 0) & (weights == np.round(weights))

@@ -222,9 +222,11 @@ def fit_life(data: LifeData, model: str = "weibull") -> LifeFit:
     family, data = model_named(model), checked(data)
     likelihood = Likelihood(family, data.lower, data.upper, data.counts)
     if reason := obstacle(likelihood):
+        open_life = not (likelihood.failures and likelihood.last_alive)
+        needs = ["a guessed life"] * open_life + ["a shape range"] * family.free_slope
         raise NoMaximumError(
             f"The {family.title} model has no maximum-likelihood estimate: {reason}. "
-            "A posterior exists once the prior says enough: a guessed life and a shape range."
+            f"A posterior exists once the prior has {' and '.join(needs)}."
         )
     point, height = maximise(likelihood)
     return LifeFit(data, family.name, height + likelihood.constant, likelihood, point)

@@ -21,6 +21,7 @@ from relbayes.life.likelihood import Likelihood
 from relbayes.life.marginal import Exponential, Marginal, Probability, tabulate
 from relbayes.life.models import POWERS, Model, model_named
 from relbayes.life.prior import LifePrior, checked_prior, common_lives, life_name, require_proper
+from relbayes.life.probability import TITLES, LifeProbability
 from relbayes.life.quantities import LogHazard, LogLife, Score
 
 _PRESSING = 0.25
@@ -37,13 +38,13 @@ class LifePosterior(Result):
     prior: LifePrior
     _joint: Joint
 
-    def reliability(self, time: float) -> Marginal:
+    def reliability(self, time: float) -> LifeProbability:
         """The distribution of the probability that a unit survives `time`."""
-        return self._probability("Reliability at", time, failure=False)
+        return self._probability(time, failure=False)
 
-    def failure_probability(self, time: float) -> Marginal:
+    def failure_probability(self, time: float) -> LifeProbability:
         """The distribution of one less the reliability, which keeps its digits when tiny."""
-        return self._probability("Probability of failure by", time, failure=True)
+        return self._probability(time, failure=True)
 
     def life(self, fraction: float) -> Marginal:
         """The distribution of the time by which `fraction` has failed: 0.1 gives the B10 life.
@@ -181,10 +182,14 @@ class LifePosterior(Result):
 
     def _notes(self) -> list[str]:
         used = self.prior if self._joint.free else replace(self.prior, shape_range=None)
-        notes = [f"Prior: {used}.", *self._pressed_bounds]
-        if self.prior.guess and not self.data.n_failures:
-            notes.append("No unit has failed, so the guess is all that limits the life from above.")
-        return notes
+        return [f"Prior: {used}.", *self._cautions]
+
+    @property
+    def _cautions(self) -> list[str]:
+        """Each way in which the prior, and not the data, sets the answer."""
+        guessed = bool(self.prior.guess) and not self.data.n_failures
+        alone = "No unit has failed, so the guess is all that limits the life from above."
+        return [*self._pressed_bounds, *[alone] * guessed]
 
     @cached_property
     def _pressed_bounds(self) -> list[str]:
@@ -225,10 +230,11 @@ class LifePosterior(Result):
     def _title(self, what: str) -> str:
         return f"{what}, {self._family.title} model"
 
-    def _probability(self, what: str, time: float, *, failure: bool) -> Marginal:
+    def _probability(self, time: float, *, failure: bool) -> LifeProbability:
         joint, time = self._joint, checks.positive(time, "time")
-        title, link = f"{what} {when(time, self.data)}", Probability(joint.law, rising=failure)
-        return Marginal(self._title(title), joint, Score(), joint.likelihood.x(time), link)
+        title = self._title(f"{TITLES[failure]} {when(time, self.data)}")
+        link = Probability(joint.law, rising=failure)
+        return LifeProbability(title, joint, Score(), joint.likelihood.x(time), link)
 
     def _life(self, what: str, score: float, power: int) -> Marginal:
         joint, likelihood = self._joint, self._joint.likelihood

@@ -28,7 +28,7 @@ __all__ = ["plot_approximation", "plot_counts", "plot_density", "plot_logistic",
 
 _DASHES = "-", "--", "-.", ":"
 EXACT: Any = {"color": COLORS["posterior"], "label": "exact"}
-_MAXENT: Any = {"color": COLORS["approximation"], "linestyle": "--", "label": "MaxEnt"}
+MAXENT: Any = {"color": COLORS["approximation"], "linestyle": "--", "label": "MaxEnt"}
 
 
 @styled
@@ -76,7 +76,7 @@ def plot_approximation(approximation: Approximation) -> Figure:
     x = np.linspace(ends.min(), ends.max(), 400)
     left.set_ylim(0, 1.1 * draw_approximation(left, approximation, x))
     right.plot(x, exact.cdf(x), **EXACT)
-    right.plot(x, maxent.cdf(x), **_MAXENT)
+    right.plot(x, maxent.cdf(x), **MAXENT)
     right.set(xlabel="probability θ", ylabel="probability below θ")
     return figure
 
@@ -166,6 +166,8 @@ def draw_density(
     ax.plot(x, density, **look)
     ax.fill_between(x, density, color=look["color"], alpha=0.1, linewidth=0)
     edges = np.linspace(0, x.size - 1, 31).astype(int)
+    if density.max() < 1.3 * (np.add.reduceat(density[:-1], edges[:-1]) / np.diff(edges)).max():
+        return float(density.max())  # No spike, so the costly distribution function can wait.
     binned = np.diff(distribution.cdf(x[edges])) / np.diff(np.log10(x[edges]) if log else x[edges])
     return float(np.clip(density.max(), binned.max(), 1.3 * binned.max()))
 
@@ -174,7 +176,7 @@ def draw_approximation(ax: Axes, approximation: Approximation, x: FloatArray) ->
     """Draw the exact and the MaxEnt density, and return a height that shows them."""
     ax.set(xlabel="probability θ", ylabel="density")
     exact = draw_density(ax, approximation.exact, x, **EXACT)
-    return max(exact, draw_density(ax, approximation.maxent, x, **_MAXENT))
+    return max(exact, draw_density(ax, approximation.maxent, x, **MAXENT))
 
 
 def draw_logistic(
@@ -182,7 +184,7 @@ def draw_logistic(
 ) -> None:
     """Draw a band of probabilities and the observed proportions."""
     _draw_band(ax, x, band, confidence)
-    _draw_data(ax, posterior, posterior.successes / posterior.trials, posterior.trials)
+    _draw_data(ax, posterior, posterior.events / posterior.trials, posterior.trials)
     ax.set(ylabel="probability θ", ylim=(-0.06, 1.06))
 
 
@@ -224,13 +226,13 @@ def _draw_data(
     ax: Axes, posterior: LogisticPosterior | PoissonPosterior, y: FloatArray, weights: FloatArray
 ) -> None:
     """Observations, with those that coincide merged into one larger dot."""
-    first = posterior.predictors.iloc[:, 0]
-    points, group = np.unique(np.column_stack([first, y]), axis=0, return_inverse=True)
-    sizes = np.bincount(group.ravel(), weights)
-    sizes = np.clip(18 * sizes / np.median(sizes), 6, 90)
+    table = posterior._predictors
+    points, group = np.unique(table.values[:, 0] + 1j * y, return_inverse=True)
+    sizes = np.bincount(group, weights)
+    sizes = np.clip(28 * sizes / np.median(sizes), 12, 130)
     look: Any = {"color": COLORS["data"], "linewidth": 0, "rasterized": len(points) > 500}
-    ax.scatter(points[:, 0], points[:, 1], s=sizes, alpha=0.8, label="observed", zorder=3, **look)
-    ax.set_xlabel(literal(first.name))
+    ax.scatter(points.real, points.imag, s=sizes, alpha=0.8, label="observed", zorder=3, **look)
+    ax.set_xlabel(literal(table.names[0]))
 
 
 def _mark(ax: Axes, posterior: LogisticPosterior | PoissonPosterior, at: Any) -> None:

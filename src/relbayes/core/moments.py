@@ -10,7 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from relbayes.core import Result, checks
+from relbayes.core import checks
+from relbayes.core.result import Result
 from relbayes.core.types import FloatArray
 from relbayes.errors import ApproximationWarning, InputError
 
@@ -186,7 +187,7 @@ class Moments(Result):
     def _value(self, order: int) -> float:
         if order > self.order:
             raise InputError(
-                f"The {moment_name(order)} is not known: only {self.order} moment(s) were given."
+                f"The {moment_name(order)} is not known: the moments stop at order {self.order}."
             )
         return self.values[order - 1]
 
