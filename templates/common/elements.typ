@@ -18,6 +18,8 @@
   }
 }
 
+#let lead-in(words) = block(width: 100%, sticky: true, par(words))
+
 #let displayed(formula, number) = block(width: 100%, breakable: false, above: 0.9em, below: 0.9em,
   layout(room => {
     let margin = if number == "" { 0pt } else { measure(number).width + 6pt }

@@ -183,3 +183,12 @@ def test_jupyter_nbconvert_finds_the_exporters(notebook_file, exporter, name, st
     command = [sys.executable, "-m", "nbconvert", "--to", f"relbayes-{exporter}", str(path)]
     subprocess.run(command, check=True, capture_output=True)
     assert path.with_name(name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("gap", ["\n", "\n\n"])
+def test_a_page_never_ends_between_a_formula_and_its_lead_in(render, gap):
+    cells = [f"Words. {'more ' * (n * 7 % 50)}LEAD{gap}$$\\frac{{a}}{{b}}$$" for n in range(120)]
+    pages = render("pdf", *cells)[0].split("\f")
+    assert len(pages) > 6
+    for page in pages:
+        assert page.count("LEAD") == page.count("𝑎")

@@ -142,13 +142,21 @@ def _pieces(notebook: NotebookNode, code: bool) -> Iterator[Piece]:
                 yield Piece(number, "heading" if heading and kind == "prose" else kind, block)
 
 
-def _blocks(soup: BeautifulSoup) -> Iterator[BeautifulSoup]:
-    """Each top-level paragraph, list or heading apart, so that a slide can break between them."""
-    for node in list(soup.children):
-        if str(node).strip():
-            block = BeautifulSoup("", "html.parser")
-            block.append(node.extract())
-            yield block
+def _blocks(soup: BeautifulSoup) -> list[BeautifulSoup]:
+    """Each top-level paragraph, list or heading apart, so that a slide can break between them.
+
+    A displayed formula stays with the paragraph that leads into it.
+    """
+    blocks: list[BeautifulSoup] = []
+    in_words = False
+    for node in [node for node in soup.children if str(node).strip()]:
+        formula = node.select_one("span.display") if isinstance(node, Tag) else None
+        is_formula = formula is not None and node.get_text().strip() == formula.get_text().strip()
+        if not (is_formula and in_words):
+            blocks.append(BeautifulSoup("", "html.parser"))
+        blocks[-1].append(node.extract())
+        in_words = isinstance(node, Tag) and node.name == "p" and not is_formula
+    return blocks
 
 
 def _resolve_images(document: Document, piece: Piece, folder: Path, attached: Mapping) -> None:

@@ -184,7 +184,42 @@ local function wrapped(name, inlines)
   return { raw("#" .. name .. "["), pandoc.Span(inlines), raw("];") }
 end
 
+-- A page break must not part an equation from the words that lead into it.
+local function keep_lead_ins(blocks)
+  local function is_equation(inline)
+    return inline.t == "RawInline" and inline.text:find("^#displayed")
+  end
+  local kept = pandoc.List()
+  for _, block in ipairs(blocks) do
+    if block.t == "Para" and block.content:find_if(is_equation) then
+      local words = pandoc.List()
+      local function flush()
+        if words:find_if(function(word) return word.t ~= "Space" and word.t ~= "SoftBreak" end) then
+          kept:insert(pandoc.Para(words))
+        end
+        words = pandoc.List()
+      end
+      for _, inline in ipairs(block.content) do
+        if is_equation(inline) then
+          flush()
+          if #kept > 0 and kept[#kept].t == "Para" then
+            kept:insert(raw_block("#lead-in" .. content({ kept:remove() })))
+          end
+          kept:insert(raw_block(inline.text))
+        else
+          words:insert(inline)
+        end
+      end
+      flush()
+    else
+      kept:insert(block)
+    end
+  end
+  return kept
+end
+
 local for_typst = {
+  Blocks = keep_lead_ins,
   Image = picture,
   Table = grid,
   Figure = function(figure)
