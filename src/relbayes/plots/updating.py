@@ -144,7 +144,7 @@ def plot_credible_intervals(distribution: Any, *, label: str, confidence: float 
         "highest-density": highest_density_interval(distribution, confidence),
     }
     for ax, (name, ends) in zip(axes, intervals.items(), strict=True):
-        inside = np.linspace(*ends, 200)
+        inside = np.linspace(ends[0], ends[1], 200)
         ax.plot(x, distribution.pdf(x), color=COLORS["posterior"])
         ax.fill_between(inside, distribution.pdf(inside), color=COLORS["posterior"], alpha=0.25)
         ax.set_title(f"{100 * confidence:g}% {name} interval")
