@@ -2,7 +2,7 @@
 
 import pytest
 
-from relbayes.data import DataFile, read_sn
+from relbayes.data import DataFile, read_life, read_sn
 from relbayes.data.reader.responses import read_events, read_regression, read_trials
 from relbayes.errors import DataWarning, InputError
 
@@ -261,3 +261,30 @@ def test_doses_in_steps_of_one_are_a_predictor_but_specimen_numbers_are_not():
     assert doses.x_names == ("dose",)
     with pytest.raises(InputError, match="predictor"):
         read_regression(file("specimen,strain\n1,0.01\n2,0.02\n3,0.05\n"))
+
+
+def test_an_empty_failure_mode_may_be_a_survivor(lives):
+    text = "hours,Failure mode\n410,bearing\n780,seal\n1600,\n1130,bearing"
+    with pytest.raises(InputError, match='--status "Failure mode" --survived empty'):
+        lives(text)
+    assert lives(text, status="Failure mode", survived="empty") == [410, 780, "1600+", 1130]
+    assert lives(text, status="none") == [410, 780, 1600, 1130]
+
+
+@pytest.mark.parametrize("remark", ["DNF", "removed from test", "Test stopped", "withdrawn"])
+def test_a_remark_that_a_test_was_stopped_is_not_passed_over(lives, remark):
+    text = f"hours,Notes\n410,leak\n780,crack\n1600,{remark}"
+    with pytest.raises(InputError, match='"Notes" is ambiguous'):
+        lives(text)
+    assert lives(text, status="Notes", survived=remark) == [410, 780, "1600+"]
+
+
+def test_without_a_status_a_column_that_sorts_the_rows_is_pointed_out(lives):
+    text = "hours,removal\n410,planned\n780,unplanned\n1600,planned"
+    with pytest.warns(DataWarning, match='column "removal" was not used'):
+        assert lives(text) == [410, 780, 1600]
+
+
+def test_the_text_above_the_header_is_quoted():
+    reading = read_life(file("Simulated, not measured\n\nhours,failed\n410,1\n780,0")).reading
+    assert "Simulated" in reading.notes[0]

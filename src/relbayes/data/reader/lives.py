@@ -212,6 +212,12 @@ def _check_all_failed(picker: Picker, life: Column, times: FloatArray, *, sure: 
     values, ties = np.unique(times, return_counts=True)
     if sure or times.size < 2:
         return
+    if groups := [column for column in picker.free if _sorts_rows(column)]:
+        warn(
+            f"Every life was read as a failure, and column {listed(groups, 'and')} was not used. "
+            "If it tells failures from survivors, give it to --status, with --failed or "
+            "--survived. If every unit failed, --status none says so."
+        )
     short = np.format_float_scientific(values[-1], trim="-", exp_digits=1).replace("+", "")
     top = short if values[-1] >= 1e6 else f"{values[-1]:.15g}"
     advice = f"If the tests were stopped there, give --runout-at {top}."
@@ -223,6 +229,12 @@ def _check_all_failed(picker: Picker, life: Column, times: FloatArray, *, sure: 
             f"largest value, and no column says which units failed. {advice} If they all "
             "failed, give --status none."
         )
+
+
+def _sorts_rows(column: Column) -> bool:
+    """Whether a column of words puts the rows into groups, as a status would."""
+    words = not column.numeric and "label" not in column.roles
+    return words and 1 < len(set(column.cells)) < len(column.cells)
 
 
 def _interval_columns(

@@ -113,7 +113,7 @@ def unit(name: str) -> str:
     """The unit that a name states, or an empty string.
 
     >>> unit("Stress S [Mpa]"), unit("interval_hours"), unit("Thousands of Cycles")
-    ('MPa', 'hours', 'thousands of cycles')
+    ('MPa', 'hours', 'thousand cycles')
     """
     named = next((UNITS[word] for word in bare(name).split()[::-1] if word in UNITS), "")
     for inside in _BRACKETS.findall(name):
@@ -126,5 +126,5 @@ def unit(name: str) -> str:
             return UNITS.get(inside.casefold(), inside)
     scale = re.search(r"thousand|million|hundred|kilo(?= )|1000|10\^\d|1e\d", name.casefold())
     if scale and named:
-        return f"{scale[0]}{'s of' if len(scale[0]) > 4 else ''} {named}"
+        return f"{scale[0]} {named}"
     return named

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from relbayes.data.reader import words
+from relbayes.data.reader import names, words
 from relbayes.data.reader.cells import Cell, is_missing, quoted
 from relbayes.data.reader.picker import Picker, warn
 from relbayes.data.reader.table import Column
@@ -16,6 +16,9 @@ Values = str | float | Sequence[str | float]
 """One value of a status column, or several."""
 
 _SETTLE = "Name the value that means a failure with --failed, or a survivor with --survived"
+_EMPTY = "empty"
+"""The value of --failed or --survived that stands for a cell with nothing in it."""
+_MODE = {"mode", "cause", "failure", "fault", "defect", "fracture", "reason"}
 
 
 def find_status(picker: Picker, *, told: bool) -> Column | None:
@@ -37,6 +40,7 @@ def find_status(picker: Picker, *, told: bool) -> Column | None:
         for column in picker.table.columns:
             if not column.values and ("status" in column.roles or words.polarity(column.name)):
                 warn(f"Column {quoted(column.name)} is empty, so it marks no unit as a survivor.")
+        _check_modes(picker)
         return None
     if likely or told:
         return picker.only(possible, "status", "--status")
@@ -48,19 +52,38 @@ def find_status(picker: Picker, *, told: bool) -> Column | None:
     )
 
 
+def _check_modes(picker: Picker) -> None:
+    """A column of failure modes is often left empty for the units that did not fail."""
+    for column in picker.free:
+        if (
+            _MODE & set(names.words(column.name))
+            and "" in column.cells
+            and not column.roles & {"life", "stress"}
+        ):
+            name = quoted(column.name)
+            raise InputError(
+                f"Column {name} is ambiguous: it is empty in some rows, which may be survivors. If "
+                f"they are, give --status {name} --survived {_EMPTY}. If every unit failed, give "
+                "--status none."
+            )
+
+
 def read_status(picker: Picker, column: Column, failed: Values, survived: Values) -> Any:
     """The state of each row, as in `words`; an empty string where the cell is missing."""
-    if _keys(failed) or _keys(survived):
-        states = _as_told(picker, column, _keys(failed), _keys(survived))
+    told = {FAILED: _keys(failed), SURVIVED: _keys(survived)}
+    if any(told.values()):
+        states = _as_told(picker, column, told[FAILED], told[SURVIVED])
     else:
         states = _as_written(column)
         _check_understood(picker, column, states)
     seen = set(states.values())
     blank = ""
-    if "" in column.cells and len(seen) == 1 and all(words.key(c) != "0" for c in states):
+    if "" in column.cells and (stated := [state for state in told if _EMPTY in told[state]]):
+        blank = stated[0]
+    elif "" in column.cells and len(seen) == 1 and all(words.key(c) != "0" for c in states):
         # Only one kind of unit is marked, so the unmarked ones are of the other kind.
         blank = SURVIVED if seen == {FAILED} else FAILED
-        if not (_keys(failed) or _keys(survived)):
+        if not any(told.values()):
             _check_blanks(picker, column, blank)
     groups = [(state, [c for c in states if states[c] == state]) for state in sorted(seen)]
     legend = [f"{', '.join(map(quoted, cells[:4]))} as {state}" for state, cells in groups]
@@ -97,7 +120,7 @@ def _as_told(
     if both := failed & survived:
         raise InputError(f"{quoted(min(both))} is given to both --failed and --survived.")
     keys = {cell: words.key(cell) for cell in column.values}
-    absent = (failed | survived) - set(keys.values())
+    absent = (failed | survived) - set(keys.values()) - ({_EMPTY} if "" in column.cells else set())
     # A column of zeros alone rightly has no 1 in it; any other absence is a slip of the pen.
     if absent and not absent | set(keys.values()) <= {"0", "1"} and not (failed and survived):
         raise InputError(

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import textwrap
 from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -158,7 +159,11 @@ def _take_header(
     if position is None:
         return [], rows, ["There is no header row, so the columns go by number."]
     (number, header), body = rows[position], rows[position + 1 :]
-    notes = [f"The header is row {number}; what is above it was not read."] if position else []
+    notes = []
+    if position:
+        title = printable(" ".join(spelled(cell) for _, cells in rows[:position] for cell in cells))
+        title = textwrap.shorten(title[:1000], 200, placeholder=" ...")
+        notes.append(f'The header is row {number}. The text above it is not data: "{title}".')
     if body and headers.is_units(body[0][1]):
         units = [spelled(cell).strip("()[]") for cell in body.pop(0)[1]] + [""] * len(header)
         pairs = zip(header, units, strict=False)

@@ -26,6 +26,10 @@ WEAK = {"s", "c", "r", "l", "i", "ro", "rc", "left", "right", "ok", "pass", "pas
 
 _YES = {"1", "yes", "y", "true", "t", "x", "ja", "wahr", "✓"}
 _NO = {"0", "no", "n", "false", "f", "nein", "falsch"}
+_SURVIVAL = re.compile(
+    r"run.?out|censor|suspen|surviv|(no|not) fail|\bdnf\b|still (run|work|in )|withdrawn"
+    r"|removed from|test (stop|end|abort|termin)|discontinued"
+)
 _OPPOSITE = {FAILED: SURVIVED, SURVIVED: FAILED}
 
 
@@ -54,7 +58,7 @@ def truth(cell: Cell) -> bool | None:
 
 def mentions_survival(cell: Cell) -> bool:
     """Whether a remark has a word for a survivor in it."""
-    return bool(re.search(r"run.?out|censor|suspen|surviv|(no|not) fail", spelled(cell).lower()))
+    return bool(_SURVIVAL.search(spelled(cell).lower()))
 
 
 def polarity(name: str) -> str | None:
