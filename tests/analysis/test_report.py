@@ -1,5 +1,6 @@
 """Reports: their order, the literal text of users, and writing them safely."""
 
+import dataclasses
 import hashlib
 import json
 
@@ -93,6 +94,13 @@ def test_a_failure_leaves_the_earlier_report(awkward, tmp_path, monkeypatch):
     with pytest.raises(ReportError):
         write_report(awkward, path)
     assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(path, "earlier")]
+
+
+def test_a_report_that_would_contradict_the_answer_is_not_written(awkward, tmp_path):
+    other = dataclasses.replace(awkward, answer=("It lasts for ever.", *awkward.answer[1:]))
+    with pytest.raises(ReportError, match=r"First: It lasts for ever\. Then: At"):
+        write_report(other, tmp_path / "r.html")
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_python_does_not_write_over_the_input_either(tmp_path):

@@ -6,6 +6,7 @@ import tempfile
 import textwrap
 import warnings
 import zlib
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from relbayes.core.files import write_whole
-from relbayes.errors import InputError, ReportWarning
+from relbayes.errors import InputError, ReportError, ReportWarning
 from relbayes.reports.execution import execute, read_notebook
 from relbayes.reports.exporters import export
 from relbayes.resources import TEMPLATES
@@ -31,14 +32,12 @@ def write_report(analysis: "Analysis", path: str | os.PathLike[str]) -> Path:
     """Write the report as PDF, HTML or a notebook, by the ending of `path`.
 
     The notebook repeats the analysis with the same seed from a copy of the data inside it,
-    so it can be moved. The file is written whole or not at all, and never over the input.
+    so it can be moved; should its answer differ from that of `analysis`, no report is written.
+    The file is written whole or not at all, and never over the input.
     """
     path = Path(path)
     kind = check_destination(path, [file.path for file in analysis._files.values() if file.path])
-    with tempfile.TemporaryDirectory(prefix="relbayes-") as folder:
-        notebook = execute(
-            _fill(analysis), folder=Path(folder), name="The report", timeout=_TIMEOUT
-        )
+    notebook = _repeat(analysis)
     if kind == "ipynb":
         content = nbformat.writes(notebook).encode(errors="replace")
     else:
@@ -62,6 +61,23 @@ def check_destination(path: Path, inputs: list[Path]) -> str:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"The report's name must end in .pdf, .html or .ipynb, unlike {path}.")
     return _FORMATS[path.suffix.lower()]
+
+
+def _repeat(analysis: "Analysis") -> NotebookNode:
+    """The executed notebook, once its counts, answer and warnings prove to be the same."""
+    notebook = _fill(analysis)
+    notebook.cells.append(nbformat.v4.new_code_cell("print(ascii(analysis))"))
+    with tempfile.TemporaryDirectory(prefix="relbayes-") as folder:
+        notebook = execute(notebook, folder=Path(folder), name="The report", timeout=_TIMEOUT)
+    outputs = notebook.cells.pop().outputs
+    again = "".join(output.text for output in outputs if output.get("name") == "stdout")
+    for first, second in zip_longest(ascii(analysis).splitlines(), again.splitlines()):
+        if first != second:
+            raise ReportError(
+                "No report was written, since repeating the analysis gave another answer. "
+                f"First: {first or '(nothing)'} Then: {second or '(nothing)'}"
+            )
+    return notebook
 
 
 def _fill(analysis: "Analysis") -> NotebookNode:
