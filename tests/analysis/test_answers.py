@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 
 from relbayes.analysis import (
     analyze_counts,
@@ -22,9 +22,11 @@ from relbayes.analysis import (
 from relbayes.analysis.display import Picture
 from relbayes.analysis.kinds import KINDS
 from relbayes.analysis.study import SECTIONS
+from relbayes.analysis.wording import rounded_down
 from relbayes.resources import EXAMPLES
 from tests.analysis.example_sources import example_tables
 from tests.analysis.running import answer, table
+from validation.analysis import holds
 
 QUICK_SN = {"models": "Ia", "draws": 4000}
 
@@ -111,6 +113,58 @@ def test_a_model_that_the_data_reject_does_not_set_the_bound():
     lives = 1000 * stats.weibull_min(6).ppf((np.arange(20) + 0.5) / 20)
     found = analyze_life(pd.DataFrame({"hours": lives})).to_dict()
     assert found["life_bound"] > 5 * found["models"]["exponential"]["life_bound"]
+    assert found["plausible"] == ["weibull", "lognormal"]
+    assert "leaves out the exponential" in found["answer"][1]
+
+
+@pytest.mark.parametrize("rows", ["hours|410|780|1130|1600+|1600+", "hours|1000+|1000+"])
+def test_the_simulation_of_coverage_judges_the_bound_of_the_command(rows):
+    analysis = analyze_life(table(rows))
+    found, data = analysis.to_dict(), analysis.results["data"]
+    bound = found["life_bound"] or found["classical"]["life_bound"]
+    assert [holds(data, factor * bound)[0] for factor in (0.999, 1.001)] == [False, True]
+
+
+def test_an_average_of_models_that_disagree_is_said_to_be_one():
+    lives = table("hours|410|780|900|1000+|1000+")
+    assert "disagree on the reliability at 100 hours" in repr(analyze_life(lives, at=100))
+    assert "disagree on the B10 life" in repr(analyze_life(lives))
+    assert "disagree" not in repr(analyze_life(EXAMPLES / "life.csv", at=5000))
+
+
+def test_a_random_limit_counts_whenever_the_fixed_one_does(tmp_path):
+    # This prior costs Model IIa its evidence only by being wide.
+    (prior := tmp_path / "p.toml").write_text('[sigma_f]\ndist = "uniform"\nlow = 0\nhigh = 1')
+    found = analyze_sn(EXAMPLES / "sn.csv", models="Ia,IIa", prior=prior, draws=4000).to_dict()
+    fixed, random = found["models"].values()
+    assert fixed["log_evidence"] - random["log_evidence"] > np.log(20)
+    assert found["design"] == random["design"]
+    assert found["design"]["strength"] < fixed["design"]["strength"]
+    assert "last 10,000,000 cycles" in found["answer"][0]
+
+
+def test_a_sampled_bound_is_rounded_down():
+    assert [rounded_down(x) for x in (212_999, 0.04567, 0, np.inf)] == approx(
+        [212_000, 0.0456, 0, np.inf]
+    )
+
+
+def test_the_classical_figures_are_for_the_conditions_asked_about():
+    found = analyze_trials(EXAMPLES / "trials.csv", at=60).to_dict()["classical"]
+    assert found["mle"] == approx(special.expit(15.0429 - 0.232163 * 60), abs=1e-4)
+    # With a rate for each group, the standard error of ln(rate) is 1 / sqrt(events).
+    groups = analyze_counts(table("x,events,hours|0,30,10|1,4,10"), at=1).to_dict()["classical"]
+    limits = 0.4 * np.exp(stats.norm.ppf([0.5, 0.05, 0.95]) / 2)
+    assert [groups[key] for key in ("mle", "lower", "upper")] == approx(limits, rel=1e-5)
+
+
+def test_the_plug_in_life_is_not_offered_unasked():
+    parts = table("cycles|27000|21700|25000|31000")
+    plain, asked = analyze_safe_life(parts), analyze_safe_life(parts, q=2)
+    assert "plug-in" not in repr(plain)
+    assert "plug-in" in asked.answer[-1]
+    assert any("plug-in" in warning for warning in asked.warnings)
+    assert plain.to_dict()["safe_life"] == asked.to_dict()["safe_life"]
 
 
 def test_tied_failures_get_no_bold_bound_from_the_default_prior():

@@ -1,13 +1,17 @@
 """The form of lecture 14, without a browser."""
 
+import numpy as np
 import pytest
 
+from relbayes.analysis import analyze_life
 from relbayes.analysis.command import flag
 from relbayes.analysis.kinds import KINDS
+from relbayes.analysis.lifetimes import sketched_reliability
 from relbayes.cli.analyze import analyze
 from relbayes.errors import InputError
 from relbayes.explorers import fields
 from relbayes.explorers.own_data import DataForm, own_data_explorer
+from tests.analysis.running import table
 
 
 def fill(form, **values):
@@ -53,3 +57,16 @@ def test_the_explorer_starts_from_the_answer():
     assert f"at least {bound:.3f}" in own_data_explorer(form.analysis).reading
     with pytest.raises(InputError, match="for the kind life"):
         own_data_explorer(DataForm(kind="counts").analysis)
+
+
+def test_the_explorer_is_no_bolder_than_the_answer_where_the_shape_is_unsettled():
+    tied = analyze_life(table("hours,failed|10,1|10,1|10,1"), at=5)
+    assert f"at least {tied.to_dict()['reliability_bound']:.3f}" in own_data_explorer(tied).reading
+
+
+@pytest.mark.parametrize("rows", ["hours|410|780|1130|1600+", "hours|900|1000+|1000+"])
+def test_the_sketched_curves_are_the_predictive_reliability(rows):
+    times = np.geomspace(1, 5000, 8)
+    for posterior in analyze_life(table(rows)).results["comparison"].posteriors.values():
+        exact = posterior.predictive_reliability(times)
+        assert sketched_reliability(posterior, times) == pytest.approx(exact, abs=1e-3)

@@ -45,6 +45,9 @@ def test_weibull_against_exponential(saved, shapes, expected):
     found = answer(f"life --shape-range {shapes} --models Weibull,exponential", saved(SIX))
     assert found["models"]["weibull"]["probability"] == approx(expected, abs=1e-6)
     assert found["models"]["lognormal"]["probability"] is None
+    three = answer(f"life --shape-range {shapes}", saved(SIX))["models"]
+    weibull, exponential = (three[model]["probability"] for model in ("weibull", "exponential"))
+    assert weibull / (weibull + exponential) == approx(expected, abs=1e-6)
 
 
 def test_no_failures(saved):

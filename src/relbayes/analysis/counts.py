@@ -122,7 +122,7 @@ class CountsStudy(LinkedStudy):
                 "For a Bayesian answer, give a guessed exposure between events with --guess.",
             ]
         rate = self.figures(self.estimate(self.fit))
-        classical = f"The exact classical bound is {bound}." * (self.at is None)
+        classical = self.classical_sentence(bound)
         both = [
             f"With {self.level} probability, the rate{self.where} is at most "
             f"{number(rate['at most'], self.per)}. "
@@ -158,7 +158,7 @@ class CountsStudy(LinkedStudy):
         return Table(frame, caption=f"The posterior{self.where}", notes=[self.bounds_note()])
 
     def values(self) -> dict[str, Any]:
-        exact, rate = self.pooled(), self.fit and self.estimate(self.fit)
+        rate = self.fit and self.estimate(self.fit)
         events, exposure = int(self.data.y.sum()), float(self.data.size.sum())
         return {
             "data": {"rows": self.data.y.size, "events": events, "exposure": exposure},
@@ -169,8 +169,15 @@ class CountsStudy(LinkedStudy):
             "rate_bound": rate and float(rate.ppf(self.confidence)),
             "probability": spread(self.theta),
             "mode": self.fit and self.fit.mode,
-            "classical": {"mle": exact.mle, "upper": exact.upper},
+            "classical": self.classical_values(),
         }
+
+    def priors(self) -> Iterator[Part]:
+        yield from super().priors()
+        fits = {label: fit for label, fit in self.alternatives.items() if fit}
+        rows = {k: self.figures(self.question.ask(fit, at=self.at)) for k, fit in fits.items()}
+        frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
+        yield Table(frame, caption=f"The chance of {self.question}{self.where} by prior")
 
     def plots(self) -> Iterator[Part]:
         from relbayes.plots.betalike import plot_rate

@@ -9,7 +9,7 @@ import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
 from relbayes.analysis.life_classical import ClassicalLife
-from relbayes.analysis.life_question import Figures, LifeQuestion
+from relbayes.analysis.life_question import Figures, LifeQuestion, plausible_models
 from relbayes.analysis.lifetimes import (
     DEFAULT_SHAPES,
     TITLES,
@@ -38,6 +38,8 @@ from relbayes.life import MODELS, LifePrior, compare_life_models
 
 _USELESS = 1e-4
 """A bound on a life says nothing if it is below this share of the shortest time in the data."""
+_APART = 2
+"""Models disagree if their estimates of a life, or of a chance of failure, differ by this ratio."""
 
 
 @analysis
@@ -136,6 +138,7 @@ class LifeStudy(Study):
         return [
             *lines,
             self._models_sentence(),
+            self._disagreement(),
             sensitivity(what, bounds, "" if self.at else self.unit),
         ]
 
@@ -151,7 +154,7 @@ class LifeStudy(Study):
         return [
             *common,
             f"The lives follow one {' or '.join(TITLES[m] for m in self.models)} distribution "
-            "(--models). A second mode of failure may show in no such model.",
+            "(--models). A mode of failure that the tests did not reach is not allowed for.",
             *[
                 "The models are equally likely beforehand. One counts as plausible unless another "
                 f"is {PLAUSIBLE} times as probable, and the Weibull counts whenever its special "
@@ -175,7 +178,9 @@ class LifeStudy(Study):
                 rows[TITLES[model]] = {"probability": self.average.probabilities[model], **row}
             rows["the answer"] = self.question.row(self.found)
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
-        return Table(frame, caption="The answer by each model", notes=[self.question.legend])
+        notes = [self.question.legend]
+        notes += ["The answer's bounds also allow for other ranges of the shape."] * self.unsettled
+        return Table(frame, caption="The answer by each model", notes=notes)
 
     def values(self) -> dict[str, Any]:
         sources, models = self.average.posteriors if self.average else {}, {}
@@ -201,6 +206,7 @@ class LifeStudy(Study):
             "confidence": self.confidence,
             "prior": {"guess": self.prior.guess, "shape_range": list(self.prior.shape_range or ())},
             "compared": self.models,
+            "plausible": plausible_models(self.average) if self.average else [],
             "models": models,
             "average": self._json(self.average),
             "reliability_bound": self.found and self.found.reliability_bound,
@@ -228,7 +234,7 @@ class LifeStudy(Study):
             )
         yield picture(
             f"Reliability by the {TITLES[model]} model, the most cautious plausible one for the "
-            f"{self.mission or self.b_life}. The band's lower edge is the {self.level} bound.",
+            f"{self.mission or self.b_life}. The band's lower edge is its {self.level} bound.",
             plots.plot_reliability,
             self.average.posteriors[model],
             confidence=band,
@@ -269,9 +275,32 @@ class LifeStudy(Study):
         if len(weights) == 1:
             return f"These figures assume the {TITLES[weights[0][0]]} model.{ranges}"
         shares = ", ".join(f"{TITLES[model]} {p:.2f}" for model, p in weights)
+        counted = plausible_models(self.average)
+        rejected = [TITLES[model] for model, _ in weights if model not in counted]
+        which = f", which leaves out the {' and the '.join(rejected)}" * bool(rejected)
         return (
-            "Each bound is the lowest among the plausible models. The estimates average the "
-            f"models by their probabilities: {shares}.{ranges}"
+            f"Each bound is the lowest among the plausible models{which}. The estimates average "
+            f"the models by their probabilities: {shares}.{ranges}"
+        )
+
+    def _disagreement(self) -> str:
+        """An average that leans on one model must not pass for what the data say."""
+        each = {
+            TITLES[model]: self.question.figures(self.average.posteriors[model])
+            for model in plausible_models(self.average)
+        }
+        lives = {model: figures.life for model, figures in each.items()}
+        chances = {m: f.reliability for m, f in each.items() if f.reliability is not None}
+        if chances and 1 - min(chances.values()) > _APART * (1 - max(chances.values())):
+            what, values, unit = self.mission, chances, ""
+        elif max(lives.values()) > _APART * min(lives.values()):
+            what, values, unit = self.b_life, lives, self.unit
+        else:
+            return ""
+        listed = ", ".join(f"{model} {number(value, unit)}" for model, value in values.items())
+        return (
+            f"The models disagree on the {what}: {listed}. So go by the bound and not by their "
+            "average, or name the model that the physics supports with --models."
         )
 
     def _rests_on_default(self) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from relbayes.analysis.display import Part, say
 from relbayes.analysis.life_question import LifeQuestion
 from relbayes.analysis.lifetimes import TITLES
-from relbayes.analysis.messages import attempt
+from relbayes.analysis.messages import attempt, without_advice
 from relbayes.analysis.wording import number, percent
 from relbayes.core import Table
 from relbayes.life import MODELS, LifeData, fit_life
@@ -25,8 +25,7 @@ class ClassicalLife:
         self.exposure = float(data.lower @ data.counts)
         tried = {model: attempt(fit_life, data, model) for model in MODELS}
         self.fits = {model: fit for model, (fit, _) in tried.items() if fit}
-        # The advice on priors that follows each reason has already been taken.
-        self.reasons = [why.partition(" A posterior exists")[0] for _, why in tried.values() if why]
+        self.reasons = [without_advice(why) for _, why in tried.values() if why]
         if not data.n_failures:
             self.reasons = ["No unit failed, so no model has a maximum likelihood estimate."]
 

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from relbayes.analysis.messages import naming_options
 from relbayes.analysis.wording import counted
 from relbayes.core import checks
+from relbayes.core.types import FloatArray
 from relbayes.data import LifeRecords
-from relbayes.life import LifeData, LifePrior
+from relbayes.life import LifeData, LifePosterior, LifePrior
 
 DEFAULT_SHAPES = (0.01, 100.0)
 """So wide that it says almost nothing, yet bounded, as model comparison needs."""
@@ -46,6 +48,17 @@ def life_data(records: LifeRecords) -> LifeData:
 def longest_time(data: LifeData) -> float:
     """The greatest age at which any unit was seen."""
     return float(np.where(np.isinf(data.upper), data.lower, data.upper).max())
+
+
+def sketched_reliability(posterior: LifePosterior, times: FloatArray) -> FloatArray:
+    """The predictive reliability to about 0.001: enough to draw, and quick enough for a slider."""
+    nodes = {name: column.to_numpy() for name, column in posterior.nodes().items()}
+    with np.errstate(over="ignore", divide="ignore"):
+        if "sigma" in nodes:
+            each = special.ndtr(np.log(nodes["median"] / times[:, None]) / nodes["sigma"])
+        else:
+            each = np.exp(-((times[:, None] / nodes["scale"]) ** nodes.get("shape", 1)))
+    return each @ nodes["weight"]
 
 
 def life_counts(records: LifeRecords, noun: str = "unit") -> str:

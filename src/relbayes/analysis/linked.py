@@ -37,7 +37,7 @@ class LinkedStudy(Study):
         self.where = "" if self.at is None else f" at {point_text(self.at, data)}"
         self.fit = None
         try:
-            with naming_options():
+            with naming_options(data.x_names):
                 self.fit = self.posterior(self.x, **prior)
         except ImproperPosteriorError as error:
             if not self.all_alike() or any(value is not None for value in prior.values()):
@@ -109,6 +109,13 @@ class LinkedStudy(Study):
         """What the columns of `figures` mean."""
         return f'"At least" and "at most" are each a one-sided {self.level} bound.'
 
+    def classical_sentence(self, bound: str) -> str:
+        """The exact bound beside the Bayesian one, where there are no predictors."""
+        return (
+            f"The exact classical bound, which holds in at least {self.level} of repeated tests "
+            f"whatever the true {self.quantity}, is {bound}."
+        ) * (self.at is None)
+
     def remarks(self) -> list[str]:
         """Sentences on a default point, and on columns that the answer ignores."""
         unused = self.data.unused
@@ -163,23 +170,33 @@ class LinkedStudy(Study):
         if self.at is None or self.all_alike():
             yield self.pooled()
             return
+        if not (found := self.classical_values()):
+            yield say("These data have no single maximum likelihood estimate.")
+            return
+        frame = pd.DataFrame({"estimate": self.posterior(self.x).mode}).rename_axis("coefficient")
+        yield Table(frame, caption="Maximum likelihood")
+        yield say(
+            f"The estimate of the {self.quantity}{self.where} is {number(found['mle'])}. Its",
+            f"{self.level} upper Wald bound, which is approximate with few events, is",
+            f"{number(found['upper'])}.",
+        )
+
+    def classical_values(self) -> dict[str, Any] | None:
+        """The estimate and bounds without a prior: exact if pooled, and else Wald's."""
+        if self.at is None or self.all_alike():
+            exact = self.pooled()
+            return {"mle": exact.mle, "lower": exact.lower, "upper": exact.upper, "method": "exact"}
         value = self._maximum(self.x)
         design = np.column_stack([np.ones(len(self.x)), self.data.x - self.at])
         if value is None or np.linalg.matrix_rank(design / _widths(design)) < design.shape[1]:
-            yield say("These data have no single maximum likelihood estimate.")
-            return
+            return None
         mode = self.posterior(self.x).mode
         linear = mode["intercept"] + self.at @ [mode[name] for name in self.x]
         design /= _widths(design)
         information = design.T @ (design * self.law(value).var()[:, None])
         margin = special.ndtri(self.confidence) * np.sqrt(np.linalg.inv(information)[0, 0])
-        frame = pd.DataFrame({"estimate": mode}).rename_axis("coefficient")
-        yield Table(frame, caption="Maximum likelihood")
-        yield say(
-            f"The estimate of the {self.quantity}{self.where} is",
-            f"{number(self.inverse_link(linear))}. Its {self.level} upper Wald bound, which is",
-            f"approximate with few events, is {number(self.inverse_link(linear + margin))}.",
-        )
+        mle, lower, upper = self.inverse_link(linear + margin * np.array([0, -1, 1])).tolist()
+        return {"mle": mle, "lower": lower, "upper": upper, "method": "wald"}
 
     @property
     def _grouped(self) -> bool:

@@ -83,7 +83,7 @@ class RegressionStudy(Study):
         self.x = pd.DataFrame(scaled(data.x), columns=[label(name) for name in data.x_names])
         self.y = pd.Series(scaled(data.y), name=label(data.y_name))
         self.point = None if at is None else scaled(at)[None]
-        with naming_options():
+        with naming_options(data.x_names):
             self.fit = linear_posterior(self.x, self.y, prior=prior)
         self.others = {
             p: attempt(linear_posterior, self.x, self.y, prior=p) for p in other_powers(prior)

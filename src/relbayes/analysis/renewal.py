@@ -11,7 +11,13 @@ from scipy import stats
 from relbayes.analysis.display import Part, picture, say
 from relbayes.analysis.events import Question
 from relbayes.analysis.lifetimes import life_counts, life_data, life_prior, life_rows, other_priors
-from relbayes.analysis.messages import attempt, collected_warnings, naming_options, warn
+from relbayes.analysis.messages import (
+    attempt,
+    collected_warnings,
+    naming_options,
+    warn,
+    without_advice,
+)
 from relbayes.analysis.study import Study, analysis, check_confidence
 from relbayes.analysis.wording import number, percent, spread
 from relbayes.betalike import (
@@ -192,7 +198,7 @@ class RenewalStudy(Study):
     def classical(self) -> Iterator[Part]:
         fit, reason = attempt(fit_life, self.fit.life.data, "weibull")
         if fit is None:
-            yield say(reason.partition(" A posterior exists")[0])
+            yield say(without_advice(reason))
             return
         question, found = self.question, fit.parameters
         chance = (renewal_more_than if question.more_than else renewal_exactly)(

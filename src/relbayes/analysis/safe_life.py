@@ -66,10 +66,12 @@ def analyze_safe_life(
         "failure_probability": checks.probability(fraction, "--fraction"),
         "confidence": check_confidence(confidence),
     }
-    return SafeLifeStudy(read_life(source, **reading), prior, scatter_factor, aim)
+    return SafeLifeStudy(read_life(source, **reading), prior, scatter_factor, aim, q is not None)
 
 
 class SafeLifeStudy(Study):
+    """The plug-in life, which is no bound, is put in words only if `show_plug_in`."""
+
     kind, title = "safe-life", "Safe life from tests to failure"
 
     def __init__(
@@ -78,10 +80,11 @@ class SafeLifeStudy(Study):
         prior: PowerPrior | ScatterPrior,
         factor: float | None,
         aim: dict[str, Any],
+        show_plug_in: bool,
     ) -> None:
         self.records, self.reading, self.unit = records, records.reading, records.unit
         self.prior, self.factor, self.aim = prior, factor, aim
-        self.level = percent(aim["confidence"])
+        self.level, self.show_plug_in = percent(aim["confidence"]), show_plug_in
         if (inexact := records.lower != records.upper).any():
             raise InputError(
                 f"Row {self.reading.rows[inexact][0]} is a survivor or has no exact life, and "
@@ -97,7 +100,8 @@ class SafeLifeStudy(Study):
         missing = [self.methods.missing.get(method, "") for method in ("credible", "tolerance")]  # type: ignore[call-overload]
         for message in map(in_options, filter(None, [*self.methods.cautions, *missing])):
             # Advice to bring knowledge of the scatter is not for one who has brought it.
-            if self.chosen == "tolerance" or "(--scatter-prior)" not in message:
+            needless = self.chosen != "tolerance" and "(--scatter-prior)" in message
+            if not needless and (show_plug_in or not message.startswith("The plug-in life")):
                 warn(message)
 
     def counts(self) -> str:
@@ -131,7 +135,7 @@ class SafeLifeStudy(Study):
                 f"Under your prior, the credible bound is {number(bound.life, self.unit)}; "
                 f"such a bound holds in {percent(bound.coverage)} of repeated test campaigns."
             )
-        if plug_in := results.get("plug_in"):
+        if self.show_plug_in and (plug_in := results.get("plug_in")):
             lines.append(
                 f"For comparison only, the plug-in method of He et al. (2021) gives "
                 f"{number(plug_in.life, self.unit)}."
@@ -159,6 +163,7 @@ class SafeLifeStudy(Study):
             m: f"{name}{' (the answer)' * (m == self.chosen)}" for m, name in _METHODS.items()
         }
         notes = [
+            "The safety factor is the tests' geometric mean over the safe life. "
             "Coverage is how often a method's life is below the true safe life over repeated test "
             "campaigns, any assumed scatter being right. Posterior probability is the chance that "
             f"it is so this time, under the prior {self.prior}."

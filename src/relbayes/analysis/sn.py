@@ -9,7 +9,13 @@ import numpy as np
 import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
-from relbayes.analysis.messages import attempt, collected_warnings, naming_options, warn
+from relbayes.analysis.messages import (
+    attempt,
+    collected_warnings,
+    naming_options,
+    warn,
+    without_advice,
+)
 from relbayes.analysis.sn_priors import other_priors, priors_in
 from relbayes.analysis.sn_question import SNQuestion
 from relbayes.analysis.study import (
@@ -20,7 +26,7 @@ from relbayes.analysis.study import (
     listed_models,
     plausible,
 )
-from relbayes.analysis.wording import counted, number, percent
+from relbayes.analysis.wording import counted, number, percent, rounded_down
 from relbayes.core import Table, checks
 from relbayes.core.types import Seed
 from relbayes.data import DataFile, SNRecords, read_sn
@@ -36,6 +42,9 @@ from relbayes.fatigue import (
 )
 
 _DRAWS_FOR_OTHER_PRIORS = 8000
+_WITH_RANDOM_LIMIT = {"Ia": "IIa", "Ib": "IIc"}
+"""A fixed limit is a special case of a random one, whose evidence a wide prior lowers whatever
+the data. That alone must not leave the answer to the bolder model."""
 
 
 @analysis
@@ -84,7 +93,7 @@ def analyze_sn(
         checks.probability(fraction, "--fraction"),
         check_confidence(confidence),
     )
-    with naming_options():
+    with naming_options([records.stress_unit, records.life_unit]):
         return SNStudy(records, names, priors if bayes else None, question, sampling)
 
 
@@ -121,12 +130,13 @@ class SNStudy(Study):
             with collected_warnings():  # Each fit keeps its own, for the classical result.
                 self.ml, reason = attempt(compare_sn_fits, self.data, models)
             for why in self.ml.failed.values() if self.ml else [reason]:
-                why = why.partition(" A Bayesian fit")[0]
-                warn(f"No maximum likelihood fit, so the prior matters. {why}")
+                warn(f"No maximum likelihood fit, so the prior matters. {without_advice(why)}")
             self.bayes = compare_sn_posteriors(self.data, models, priors=priors or None, **sampling)
             self.support = {name: p.log_evidence for name, p in self.bayes.posteriors.items()}
             self.design = {name: question.bounds(p) for name, p in self.bayes.posteriors.items()}
-        self.plausible = plausible(self.support)
+        found = plausible(self.support)
+        found += [wider for fixed, wider in _WITH_RANDOM_LIMIT.items() if fixed in found]
+        self.plausible = [name for name in self.support if name in found]
         self.lead = self._lowest("life" if question.stress else "strength")
         question.warn_beyond_tests(self.design[self._lowest("strength")]["strength"])
 
@@ -152,6 +162,7 @@ class SNStudy(Study):
         if question.stress:
             model = self._lowest("life")
             life = self.design[model]["life"]
+            life = rounded_down(life) if self.bayes else life  # Sampling blurs the other digits.
             lasts = f"last {number(life, data.life_unit)}" if math.isfinite(life) else "never fail"
             lines.append(
                 f"{opening} {share} of specimens {lasts} at {question.load(question.stress)} "
@@ -197,7 +208,8 @@ class SNStudy(Study):
             "Above a fatigue limit, log life falls linearly with the logarithm of the excess "
             "stress; below it, a specimen never fails. Corrosion, for one, can undo that.",
             f"The models (--models) are {described}. One counts as plausible unless another is "
-            f"{PLAUSIBLE} times as well supported.",
+            f"{PLAUSIBLE} times as well supported, and one with a random limit counts whenever its "
+            "special case with a fixed limit does.",
             ratio,
             method,
             f"A share {number(self.question.fraction)} may fail (--fraction), within "

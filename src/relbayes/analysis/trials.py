@@ -102,7 +102,7 @@ class TrialsStudy(LinkedStudy):
                 "For a Bayesian answer, give a prior such as --beta-prior 1 1.",
             ]
         found = self.figures(self.estimate(self.fit))
-        classical = f"The exact classical bound is at {side} {number(bound)}." * (self.at is None)
+        classical = self.classical_sentence(f"at {side} {number(bound)}")
         return [
             f"The best estimate of {event}{self.where} is {number(found['mean'])}. With "
             f"{self.level} probability it is at most {number(found['at most'])}, and with the same "
@@ -125,7 +125,7 @@ class TrialsStudy(LinkedStudy):
         return Table(frame, caption=f"The posterior{self.where}", notes=[self.bounds_note()])
 
     def values(self) -> dict[str, Any]:
-        trials, events, exact = int(self.data.size.sum()), int(self.data.y.sum()), self.pooled()
+        trials, events = int(self.data.size.sum()), int(self.data.y.sum())
         theta = self.fit and self.estimate(self.fit)
         return {
             "data": {"units": trials, "failures": events, "censored": trials - events},
@@ -134,7 +134,7 @@ class TrialsStudy(LinkedStudy):
             "probability": spread(theta),
             "probability_bound": theta and float(theta.ppf(self.confidence)),
             "mode": self.fit and self.fit.mode,
-            "classical": {"mle": exact.mle, "lower": exact.lower, "upper": exact.upper},
+            "classical": self.classical_values(),
         }
 
     def plots(self) -> Iterator[Part]:

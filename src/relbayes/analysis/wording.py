@@ -1,5 +1,6 @@
 """Numbers as an answer states them, and as its JSON holds them."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,7 +9,16 @@ from relbayes.core import format_number
 
 def number(value: Any, unit: str = "") -> str:
     """A number and its unit, in characters that any terminal has."""
-    return f"{format_number(value, plain=True)} {unit}".strip()
+    long = 1e7 <= abs(value) < 1e12  # Fatigue lives, which read better in full than as 1e+07.
+    return f"{f'{value:,.0f}' if long else format_number(value, plain=True)} {unit}".strip()
+
+
+def rounded_down(value: float) -> float:
+    """A lower bound to three significant digits, so that it is still one."""
+    if not 0 < value < math.inf:
+        return value
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.floor(value / step) * step
 
 
 def percent(fraction: float) -> str:

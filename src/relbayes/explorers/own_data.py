@@ -7,7 +7,12 @@ from matplotlib.axes import Axes
 
 from relbayes.analysis import Analysis, analyze_life
 from relbayes.analysis.life_question import plausible_models
-from relbayes.analysis.lifetimes import longest_time
+from relbayes.analysis.lifetimes import (
+    DEFAULT_SHAPES,
+    longest_time,
+    other_priors,
+    sketched_reliability,
+)
 from relbayes.analysis.messages import collected_warnings
 from relbayes.core import format_number
 from relbayes.errors import InputError
@@ -46,7 +51,7 @@ def own_data_explorer(analysis: Analysis | None = None) -> Explorer:
     def fitted(prior: LifePrior) -> tuple[LifeComparison, dict[str, np.ndarray], bool]:
         with collected_warnings() as cautions:
             comparison = compare_life_models(data, prior, models=models)
-        curves = {m: p.predictive_reliability(times) for m, p in comparison.posteriors.items()}
+        curves = {m: sketched_reliability(p, times) for m, p in comparison.posteriors.items()}
         return comparison, curves, bool(cautions)
 
     def draw(ax: Axes, at: float, low: float, high: float, use_guess: bool, guess: float) -> str:
@@ -57,7 +62,10 @@ def own_data_explorer(analysis: Analysis | None = None) -> Explorer:
         for model, curve in curves.items():
             ax.plot(times, curve, label=model_label(model), **model_look(model))
         mean = comparison.predictive_reliability(at)
-        plausible = (comparison.posteriors[model] for model in plausible_models(comparison))
+        rivals = [comparison]
+        if pressed and np.allclose((low, high), DEFAULT_SHAPES):  # As the analysis itself does.
+            rivals += [fitted(p)[0] for p in other_priors(prior) if p.guess == prior.guess]
+        plausible = (rival.posteriors[m] for rival in rivals for m in plausible_models(rival))
         bound = min(posterior.reliability(at).ppf(1 - level) for posterior in plausible)
         ax.axvspan(longest, until, color=GREY, alpha=0.12, linewidth=0, label="beyond the data")
         ax.vlines(at, bound, mean, color=COLORS["data"], linewidth=3)
