@@ -12,8 +12,9 @@ from PIL import Image
 
 from relbayes.core import Table
 from relbayes.errors import ReportError
-from relbayes.reports import export, pdf
+from relbayes.reports import pdf
 from relbayes.reports.document import Document
+from relbayes.reports.exporters import export
 
 BOTH = pytest.mark.parametrize("to", ["html", "pdf"])
 MATHEMATICS = r"""
@@ -192,3 +193,11 @@ def test_a_page_never_ends_between_a_formula_and_its_lead_in(render, gap):
     assert len(pages) > 6
     for page in pages:
         assert page.count("LEAD") == page.count("𝑎")
+
+
+def test_html_sets_primes_stars_and_small_brackets_as_tex_does(render):
+    text, _ = render("html", r"$f''$, $m^*$, $\left( \frac{\left[ a \right]}{b} \right)$")
+    assert "<mi>f</mi><mi>″</mi>" in text
+    assert "<mo>∗</mo>" in text
+    brackets = re.findall(r'stretchy="(\w+)" form="\w+">(.)', text)
+    assert brackets == [("true", "("), ("false", "["), ("false", "]"), ("true", ")")]

@@ -66,10 +66,28 @@ end
 local mathml_repairs = {
   { "<annotation.*</annotation>", "" },
   { '<mrow>(<mi mathvariant="normal">%a+</mi>)<mo>&#8289;</mo>', '<mrow class="function">%1' },
-  { "<mo>′</mo></msup>", '<mo class="prime">′</mo></msup>' },
+  { "<msup>(<mi>[^<]*</mi>)<mo>(\xE2\x80[\xB2-\xB4])</mo></msup>", "<mrow>%1<mi>%2</mi></mrow>" },
+  { "<mo>%*</mo>", "<mo>∗</mo>" },
   { '"true">\u{302}<', '"true">\u{2C6}<' },
   { '"true">\u{303}<', '"true">\u{2DC}<' },
 }
+
+-- Chromium pads a bracket that can stretch, so only those around something tall may.
+local function tighten_brackets(mathml)
+  local opened, tight = pandoc.List(), {}
+  for at, side in mathml:gmatch('()stretchy="true" form="p(%a+)"') do
+    if side == "refix" then
+      opened:insert(at)
+    elseif #opened > 0 then
+      local from = opened:remove()
+      local inside = mathml:sub(from, at)
+      local tall = pandoc.List({ "<mfrac", "<mtable", "<munder", "<msqrt", "∑", "∏", "∫" })
+      tight[from] = not tall:find_if(function(part) return inside:find(part, 1, true) end)
+      tight[at] = tight[from]
+    end
+  end
+  return (mathml:gsub('()stretchy="true"', function(at) return tight[at] and 'stretchy="false"' end))
+end
 
 local function children(mathml)
   local found, depth, start = pandoc.List(), 0, 1
@@ -120,7 +138,7 @@ local function formula(span)
     return pandoc.Code(tex)
   end
   if request.target == "html" then
-    mathml = substitute(mathml, mathml_repairs)
+    mathml = tighten_brackets(substitute(mathml, mathml_repairs))
     if not display then return pandoc.RawInline("html", mathml) end
     local element = pandoc.RawInline("html", wrappable(mathml))
     return pandoc.Span({ element, pandoc.Span(number, { class = "number" }) }, { class = "equation" })
