@@ -7,7 +7,8 @@ import nbformat
 import pypdf
 import pytest
 
-from relbayes.reports import execute, export
+from relbayes.reports.execution import execute
+from relbayes.reports.exporters import export
 from relbayes.resources import LECTURES
 from tests.course import quotes
 

@@ -11,7 +11,8 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 from relbayes.practice import Given, Sheet
 from relbayes.practice.lectures import MODULES, problems_of
 from relbayes.practice.text import sentence
-from relbayes.reports import execute, export
+from relbayes.reports.execution import execute
+from relbayes.reports.exporters import export
 from relbayes.resources import EXERCISES, LECTURES
 
 NAMES = {lecture: f"{lecture:02d}_{module}.ipynb" for lecture, module in enumerate(MODULES, 1)}

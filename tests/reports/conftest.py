@@ -5,7 +5,7 @@ import pypdf
 import pytest
 from nbformat import v4
 
-from relbayes.reports import export
+from relbayes.reports.exporters import export
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from relbayes.explorers.symbolic import (
     power_prior_explorer,
 )
 from relbayes.plots.symbolic import plot_invariance, plot_priors
-from relbayes.reports import export
+from relbayes.reports.exporters import export
 
 
 def test_steps_are_numbered_and_an_excerpt_keeps_the_numbers():
@@ -51,6 +51,20 @@ def test_every_kind_of_derivation_is_typeset_in_both_formats(tmp_path):
     text = "".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf.content)).pages)
     assert text.count("Checked against") >= 9
     assert re.findall(r"\\[a-z]+|\$|\*\*", text) == []
+
+
+@pytest.mark.parametrize(
+    ("family", "label"),
+    [("poisson", "1/√λ"), ("normal", "1/σ²"), ("weibull", "1/η"), ("normal-mean", "flat")],
+)
+def test_a_label_has_greek_letters_and_raised_powers(family, label):
+    assert symbolic.jeffreys_prior(family).label == label
+
+
+def test_one_sign_transposes():
+    steps = symbolic.nig_update().to_markdown()
+    assert r"X^{\top} X" in steps
+    assert "^T" not in steps and "^{T}" not in steps
 
 
 def test_functions_broadcast_and_take_names():

@@ -6,7 +6,7 @@ import pytest
 
 from relbayes import symbolic
 from relbayes.errors import ApproximationWarning, InputError
-from relbayes.reports import execute
+from relbayes.reports.execution import execute
 from relbayes.symbolic.time_limit import OutOfTime, within
 
 WEIBULL = "k/eta * (x/eta)^(k-1) * exp(-(x/eta)^k)"

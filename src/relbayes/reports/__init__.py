@@ -2,23 +2,13 @@
 
 from relbayes.reports.analysis import write_report
 from relbayes.reports.building import BuildOutcome, build
-from relbayes.reports.execution import execute
-from relbayes.reports.exporters import (
-    HTMLReportExporter,
-    PDFReportExporter,
-    Report,
-    SlidesExporter,
-    export,
-)
+from relbayes.reports.exporters import HTMLReportExporter, PDFReportExporter, SlidesExporter
 
 __all__ = [
     "BuildOutcome",
     "HTMLReportExporter",
     "PDFReportExporter",
-    "Report",
     "SlidesExporter",
     "build",
-    "execute",
-    "export",
     "write_report",
 ]
