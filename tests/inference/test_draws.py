@@ -61,3 +61,10 @@ def test_conversion_without_arviz_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "arviz_base", None)
     with pytest.raises(RelbayesError, match="pip install arviz-base"):
         Draws(np.ones((1, 1, 1)), ("a",)).to_arviz()
+
+
+def test_each_failed_check_is_stated_once_with_its_parameters():
+    chains = np.random.default_rng(1).normal(size=(4, 1000, 3))
+    chains[0, :, :2] += 3
+    (problem,) = Draws(chains, ("a", "b", "c")).problems
+    assert problem.startswith("the chains disagree on a, b (R-hat 1.")

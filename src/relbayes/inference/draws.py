@@ -96,17 +96,21 @@ class Draws(Result):
 
     @functools.cached_property
     def problems(self) -> tuple[str, ...]:
-        """Each check that the chains fail, in words; empty if they pass."""
-        found = []
-        sizes = np.minimum(self.ess("bulk"), self.ess("tail"))
-        for name, rhat, size in zip(self.names, self.rhat(), sizes, strict=True):
-            if np.isnan(rhat) or np.isnan(size):
-                found.append(f"{name} has too few distinct draws to be checked")
-            elif rhat > MAX_RHAT:
-                found.append(f"the chains disagree on {name} (R-hat {rhat:.3f} > {MAX_RHAT})")
-            elif size < MIN_ESS:
-                found.append(f"{name} has only {int(size)} effective draws (< {MIN_ESS})")
-        return tuple(found)
+        """Each check that the chains fail, in words, with its worst figure; else empty."""
+        rhats, sizes = self.rhat(), np.minimum(self.ess("bulk"), self.ess("tail"))
+        unknown = rhats.isna() | sizes.isna()
+        apart = ~unknown & (rhats > MAX_RHAT)
+        few = ~unknown & ~apart & (sizes < MIN_ESS)
+        checked = {
+            "there are too few distinct draws to check {}": unknown,
+            f"the chains disagree on {{}} (R-hat {rhats[apart].max():.3f} > {MAX_RHAT})": apart,
+            f"too few effective draws of {{}} ({np.floor(sizes[few].min()):.0f} < {MIN_ESS})": few,
+        }
+        return tuple(
+            text.format(", ".join(failed.index[failed]))
+            for text, failed in checked.items()
+            if failed.any()
+        )
 
     @property
     def converged(self) -> bool:
