@@ -41,7 +41,7 @@ def _posterior(data: SNData, model: str) -> SNPosterior:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PriorSensitivityWarning)
         warnings.simplefilter("ignore", NotIdentifiedWarning)
-        return sn_posterior(data, model, priors=LAMINATE_PRIORS, workers=1, rng=1)
+        return sn_posterior(data, model, prior=LAMINATE_PRIORS, workers=1, rng=1)
 
 
 def _likelihood(posterior: SNPosterior) -> Iterator[Measurement]:

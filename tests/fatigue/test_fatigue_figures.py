@@ -79,7 +79,7 @@ def test_no_test_is_lost_however_many_ratios_there_are(count):
 
 @pytest.mark.parametrize("ratio", [None, -1])
 def test_each_curve_is_where_its_share_has_failed(fits, ratio):
-    figure = plots.plot_fit(fits.fits, probability=0.1, ratio=ratio, truth=TRUTH)
+    figure = plots.plot_fit(fits.fits, fraction=0.1, ratio=ratio, truth=TRUTH)
     for panel, fit in enumerate(fits.fits.values()):
         drawn = lines(figure, "median", panel) + lines(figure, "10% and 90%", panel)
         for line, share in zip(drawn, (0.5, 0.1, 0.9), strict=True):
@@ -119,7 +119,7 @@ def test_the_predictive_band_holds_its_share_of_new_specimens(posterior):
 
 
 def test_the_design_curve_is_safe_in_its_share_of_draws_and_in_view(posterior):
-    figure = plots.plot_design_curve(posterior, probability=0.01, confidence=0.9, ratio=-1)
+    figure = plots.plot_design_curve(posterior, fraction=0.01, confidence=0.9, ratio=-1)
     lives, stresses = in_view(*lines(figure, "design: 1% fail, 90% credible"))
     names, middle = posterior.draws.names, len(lives) // 2
     curves = [

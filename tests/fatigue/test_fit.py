@@ -109,6 +109,7 @@ def test_units_and_order_change_nothing(specimens, model, factor):
         (SNData(STRESS, EXACT, runout=[1] * 12), NoMaximumError, "No specimen failed"),
         (SNData([50] * 12, EXACT), NotIdentifiedError, "at 1 stress level"),
         (SNData(STRESS, EXACT, runout=STRESS < 45), NotIdentifiedError, "at 2 stress level"),
+        (SNData([50] * 12, EXACT, ratio=[0, -1] * 6), NotIdentifiedError, "at 2 pairs of stress"),
         (SNData(STRESS[::3], EXACT[::3]), NotIdentifiedError, "4 failures are too few"),
         (SNData(STRESS, EXACT), NoMaximumError, "no scatter"),
         (SNData(STRESS, (EXACT * SCATTER)[::-1]), NoMaximumError, "does not fall"),

@@ -46,12 +46,12 @@ FEW = {
 
 @pytest.fixture(scope="module")
 def posterior(specimens):
-    return sn_posterior(specimens, "IIb", priors=paper_priors(2), rng=1)
+    return sn_posterior(specimens, "IIb", prior=paper_priors(2), rng=1)
 
 
 @pytest.fixture(scope="module")
 def fixed(small):
-    return sn_posterior(small, priors=FIRM, rng=1)
+    return sn_posterior(small, prior=FIRM, rng=1)
 
 
 def curves(posterior, count):
@@ -78,7 +78,7 @@ def assert_matches_weighted_prior_draws(posterior, points):
 @pytest.mark.parametrize("data", FEW)
 @pytest.mark.parametrize("model", ["Ia", "Ib", "IIb", "IIc"])
 def test_evidence_and_means_match_monte_carlo_from_the_prior(model, data):
-    posterior = sn_posterior(FEW[data], model, priors=FIRM, draws=4000, rng=1)
+    posterior = sn_posterior(FEW[data], model, prior=FIRM, draws=4000, rng=1)
     rng = np.random.default_rng(2)
     points = np.column_stack([FIRM[name].rvs(30_000, rng) for name in posterior.draws.names])
     assert_matches_weighted_prior_draws(posterior, points)
@@ -209,7 +209,7 @@ def test_arviz_gets_the_draws_and_each_specimens_likelihood(fixed):
 
 
 def test_a_comparison_finds_the_true_model_under_the_papers_priors(specimens):
-    options = {"priors": paper_priors(1), "draws": 4000, "workers": 1, "rng": 1}
+    options = {"prior": paper_priors(1), "draws": 4000, "workers": 1, "rng": 1}
     comparison = compare_sn_posteriors(specimens, folds=2, **options)
     table = comparison.summary()
     assert comparison.best.model.name == "IIb"
@@ -223,21 +223,21 @@ def test_a_comparison_finds_the_true_model_under_the_papers_priors(specimens):
 
 def test_one_failed_model_does_not_stop_a_comparison(small):
     with pytest.warns(ConvergenceWarning, match="Model Ib is left out"):
-        comparison = compare_sn_posteriors(small, ["Ia", "Ib"], priors={"Ia": FIRM}, rng=1)
+        comparison = compare_sn_posteriors(small, ["Ia", "Ib"], prior={"Ia": FIRM}, rng=1)
     assert list(comparison.summary()) == ["Ia"]
     assert "not Model Ib" in repr(comparison)
 
 
 def test_a_bound_that_cuts_the_posterior_is_reported(small):
     with pytest.warns(PriorSensitivityWarning, match="tau is cut off by its prior's bound at 0.5"):
-        posterior = sn_posterior(small, priors=FIRM | {"tau": stats.uniform(0.5, 1)}, rng=1)
+        posterior = sn_posterior(small, prior=FIRM | {"tau": stats.uniform(0.5, 1)}, rng=1)
     with pytest.raises(NoMaximumError, match="edge of the prior"):
         posterior.laplace()
 
 
 def test_too_few_draws_fail_their_check(small):
     with pytest.warns(ConvergenceWarning, match="cannot be trusted"):
-        assert not sn_posterior(small, priors=FIRM, draws=100, rng=1).draws.converged
+        assert not sn_posterior(small, prior=FIRM, draws=100, rng=1).draws.converged
 
 
 def test_one_stress_level_needs_the_users_priors():
@@ -245,7 +245,7 @@ def test_one_stress_level_needs_the_users_priors():
     with pytest.raises(NotIdentifiedError, match="default priors of A1, A2"):
         sn_posterior(data)
     with pytest.warns(NotIdentifiedWarning, match="The priors supply the rest"):
-        posterior = sn_posterior(data, priors=FIRM, rng=1)
+        posterior = sn_posterior(data, prior=FIRM, rng=1)
     assert posterior.life_quantile(50) == pytest.approx(2e6, rel=0.2)
 
 
@@ -258,4 +258,4 @@ def test_lives_exactly_on_a_curve_have_no_posterior(model):
 
 def test_priors_in_the_wrong_unit_are_refused(small):
     with pytest.raises(InputError, match="rule out these data"):
-        sn_posterior(small, priors={"A3": stats.uniform(200, 50)}, rng=1)
+        sn_posterior(small, prior={"A3": stats.uniform(200, 50)}, rng=1)

@@ -62,7 +62,7 @@ def laminate(public_data):
 
 @pytest.fixture(scope="module")
 def posterior(laminate):
-    return sn_posterior(laminate, "IIa", priors=published.LAMINATE_PRIORS, rng=1)
+    return sn_posterior(laminate, "IIa", prior=published.LAMINATE_PRIORS, rng=1)
 
 
 @pytest.mark.parametrize(("life", "limit"), published.PRINTED_FITS)
@@ -113,7 +113,7 @@ def test_evidence_and_criteria_match_independent_importance_sampling(posterior):
 @pytest.mark.parametrize("model", ["IIa", "IIb"])
 def test_likelihood_matches_adaptive_quadrature_across_the_posterior(laminate, posterior, model):
     if model != "IIa":
-        posterior = sn_posterior(laminate, model, priors=published.LAMINATE_PRIORS, rng=1)
+        posterior = sn_posterior(laminate, model, prior=published.LAMINATE_PRIORS, rng=1)
     points = posterior.draws.points
     points = points[[*range(0, len(points), 800), *points.argmin(axis=0), *points.argmax(axis=0)]]
     rows = (dict(zip(posterior.draws.names, row, strict=True)) for row in points.tolist())

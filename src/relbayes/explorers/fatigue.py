@@ -110,13 +110,13 @@ def sn_curve_explorer(comparison: SNFitComparison | None = None) -> Explorer:
             return fit_sn(simulated_sn_specimens(), model)
 
     def draw(
-        ax: Axes, limit: float, spread: float, scatter: float, probability: float, model: str
+        ax: Axes, limit: float, spread: float, scatter: float, fraction: float, model: str
     ) -> str:
         fit = fitted(model)
         data, curve, q = fit.data, _altered(fit, limit, spread, scatter), fit.parameters.get("q")
         diagram = Diagram(ax, data, q, lowest=0.7 * data.equivalent_stress(q).min())
         diagram.quantile(curve, 0.5, color=GREY, linewidth=1.2, label="median")
-        diagram.quantile(curve, probability, color=VERMILION, label="chosen quantile")
+        diagram.quantile(curve, fraction, color=VERMILION, label="chosen quantile")
         loglik = SNLikelihood(data, model)(list(curve.parameters.values()))
         verdict = (
             f"The log-likelihood is {format_number(loglik, 3)}; its maximum is "
@@ -124,8 +124,8 @@ def sn_curve_explorer(comparison: SNFitComparison | None = None) -> Explorer:
             if math.isfinite(loglik)
             else "The likelihood is zero: a specimen failed below this limit."
         )
-        floor = _stress(curve.limit_quantile(probability), data)
-        return f"{verdict} The {percent(probability)} quantile is infinite below {floor}."
+        floor = _stress(curve.limit_quantile(fraction), data)
+        return f"{verdict} The {percent(fraction)} quantile is infinite below {floor}."
 
     return Explorer(
         "A fatigue limit, fixed or random",
@@ -134,7 +134,7 @@ def sn_curve_explorer(comparison: SNFitComparison | None = None) -> Explorer:
             "limit": Slider("limit ÷ fitted", 0.8, 1.2, 1.0, step=0.01),
             "spread": Slider("σ of limit ÷ fitted", 0.1, 2.0, 1.0, step=0.05),
             "scatter": Slider("σ of life ÷ fitted", 0.1, 4.0, 1.0, step=0.05),
-            "probability": Slider("share failed", 0.01, 0.99, 0.05, step=0.01),
+            "fraction": Slider("share failed", 0.01, 0.99, 0.05, step=0.01),
             "model": Choice("model", models, "IIb" if "IIb" in models else models[0]),
         },
         alt="Stress against life: the tests, the model's median and one further quantile.",
@@ -177,7 +177,7 @@ def proposal_width_explorer(posterior: SNPosterior | None = None) -> Explorer:
     The walks are run once, at the start. A model with a fixed limit is much the quickest.
     """
     if posterior is None:
-        posterior = sn_posterior(simulated_sn_specimens(), "Ia", priors=paper_priors(1), rng=0)
+        posterior = sn_posterior(simulated_sn_specimens(), "Ia", prior=paper_priors(1), rng=0)
     walks, exact = _walks(posterior), posterior.draws
 
     def draw(axes: Any, width: float) -> str:
@@ -225,7 +225,7 @@ def prior_scenario_explorer(
         if not scenarios:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", RelbayesWarning)  # The sentence repeats them.
-                return sn_posterior(simulated_sn_specimens(), model, priors=own[scenario], rng=0)
+                return sn_posterior(simulated_sn_specimens(), model, prior=own[scenario], rng=0)
         if model not in scenarios[scenario].posteriors:
             raise InputError(f"Model {model} has no fit under {scenario}.")
         return scenarios[scenario].posteriors[model]
@@ -234,7 +234,7 @@ def prior_scenario_explorer(
     def median(scenario: str, model: str, stresses: tuple[float, ...]) -> FloatArray:
         return fitted(scenario, model).life_quantile(stresses, draws=60)
 
-    def draw(axes: Any, probability: float, scenario: str, model: str, role: str) -> str:
+    def draw(axes: Any, fraction: float, scenario: str, model: str, role: str) -> str:
         posterior = fitted(scenario, model)
         data, q = posterior.data, median_q(posterior)
         name = next(name for name in _ROLES[role] if name in posterior.draws.names)
@@ -244,12 +244,12 @@ def prior_scenario_explorer(
         stresses = diagram.stresses(40)
         lives = median(scenario, model, tuple(stresses))
         diagram.line(lives, stresses, color=BLUE, linewidth=1, label="median")
-        lives = posterior.life_quantile(stresses, probability, draws=60)
+        lives = posterior.life_quantile(stresses, fraction, draws=60)
         diagram.line(lives, stresses, color=BLUE, linewidth=2.6, label="quantile")
-        strength = posterior.strength_quantile(data.cycles.max(), probability, draws=400)
+        strength = posterior.strength_quantile(data.cycles.max(), fraction, draws=400)
         return (
             f"The log evidence is {format_number(posterior.log_evidence, 3)}. A new specimen "
-            f"fails within {_longest(data)} with probability {percent(probability)} at "
+            f"fails within {_longest(data)} with probability {percent(fraction)} at "
             f"{_stress(strength, data)}. {' '.join(posterior.cautions)}"
         ).strip()
 
@@ -257,7 +257,7 @@ def prior_scenario_explorer(
         "Which matters more, the prior or the model?",
         draw,
         {
-            "probability": Slider("failure probability", 0.01, 0.5, 0.05, step=0.01),
+            "fraction": Slider("failure probability", 0.01, 0.5, 0.05, step=0.01),
             "scenario": Choice("priors", names, names[0]),
             "model": Choice("model", models, first),
             "role": Choice("parameter", list(_ROLES), "fatigue limit"),

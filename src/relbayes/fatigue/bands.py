@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from relbayes.core import Result, checks
 from relbayes.core.types import FloatArray
 from relbayes.fatigue import quantiles
-from relbayes.fatigue.curve import log_of, power_of_ten, probabilities, ratio_shift
+from relbayes.fatigue.curve import fractions, log_of, power_of_ten, ratio_shift
 from relbayes.fatigue.model import SNModel, log_probability
 
 
@@ -25,7 +25,7 @@ class Band(Result):
     lower: FloatArray
     median: FloatArray
     upper: FloatArray
-    probability: float
+    fraction: float
     confidence: float
 
     def summary(self) -> pd.DataFrame:
@@ -37,7 +37,7 @@ class Band(Result):
         what = "life" if self.given == "stress" else "stress"
         return (
             f"{100 * self.confidence:g}% band for the {what} at which "
-            f"{100 * self.probability:g}% have failed"
+            f"{100 * self.fraction:g}% have failed"
         )
 
 
@@ -51,30 +51,30 @@ class Ensemble:
         self._p = dict(zip(names, points.T, strict=True))
 
     def lives(
-        self, stress: ArrayLike, probability: ArrayLike, ratio: float | None, *, pooled: bool
+        self, stress: ArrayLike, fraction: ArrayLike, ratio: float | None, *, pooled: bool
     ) -> Any:
         """Each curve's life quantile or, if `pooled`, that of their mixture."""
         x = log_of(stress, "stress")[..., None] + self._shift(ratio)
-        share = probabilities(probability)[..., None]
+        share = fractions(fraction)[..., None]
         return power_of_ten(
             quantiles.log_life_quantile(self._model, self._p, x, share, pooled=pooled, rough=True)
         )
 
     def strengths(
-        self, cycles: ArrayLike, probability: ArrayLike, ratio: float | None, *, pooled: bool
+        self, cycles: ArrayLike, fraction: ArrayLike, ratio: float | None, *, pooled: bool
     ) -> Any:
         """Each curve's strength quantile or, if `pooled`, that of their mixture."""
-        u, share = log_of(cycles, "cycles")[..., None], probabilities(probability)[..., None]
+        u, share = log_of(cycles, "cycles")[..., None], fractions(fraction)[..., None]
         p = self.at_ratio(ratio)
         return power_of_ten(
             quantiles.log_strength_quantile(self._model, p, u, share, pooled=pooled, rough=True)
         )
 
     def check_bend(
-        self, cycles: ArrayLike, probability: ArrayLike, stress: Any, ratio: float | None
+        self, cycles: ArrayLike, fraction: ArrayLike, stress: Any, ratio: float | None
     ) -> Any:
         """Return these strengths, with a warning if a lower stress is more dangerous."""
-        u, share = log_of(cycles, "cycles"), probabilities(probability)
+        u, share = log_of(cycles, "cycles"), fractions(fraction)
         with np.errstate(divide="ignore"):
             quantiles.check_bend(self._model, self.at_ratio(ratio), u, share, np.log10(stress))
         return stress
@@ -86,11 +86,11 @@ class Ensemble:
         return np.exp(logs).mean(axis=-1)[()]
 
     def band(
-        self, given: str, at: ArrayLike, probability: float, confidence: float, ratio: float | None
+        self, given: str, at: ArrayLike, fraction: float, confidence: float, ratio: float | None
     ) -> Band:
         """Percentiles over the curves of the life at each stress, or the reverse."""
         points = checks.vector(at, given, above_zero=True, min_size=1)
-        share = checks.probability(probability, "probability")
+        share = checks.probability(fraction, "fraction")
         tail = (1 - checks.probability(confidence, "confidence")) / 2
         quantile = self.lives if given == "stress" else self.strengths
         values = quantile(points, share, ratio, pooled=False)

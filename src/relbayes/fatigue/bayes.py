@@ -41,29 +41,29 @@ def sn_posterior(
     data: SNData,
     model: str | SNModel = "Ia",
     *,
-    priors: Priors | None = None,
+    prior: Priors | None = None,
     draws: int = 8000,
     workers: int | None = None,
     rng: Seed = None,
 ) -> SNPosterior:
     """Sample a model's posterior, and estimate its evidence. There is nothing to tune.
 
-    `priors` gives a frozen SciPy distribution for any of the parameters; the rest get
+    `prior` gives a frozen SciPy distribution for any of the parameters; the rest get
     defaults that scale with the data, which the result's `prior` states. Warns if the draws
     fail their checks, if a prior's bound cuts the posterior, or if the tests say too little.
     """
     likelihood = SNLikelihood(data, model)
-    prior = build_prior(data, likelihood.model, likelihood.names, priors)
+    joint = build_prior(data, likelihood.model, likelihood.names, prior)
     count = checks.count(draws, "draws", minimum=100)
-    target = Target(likelihood, prior)
+    target = Target(likelihood, joint)
     sample = target.sample(count, np.random.default_rng(rng), workers=workers)
     if not sample.converged and target.has_no_scatter():
         raise ImproperPosteriorError(
-            f"Model {prior.model.name} can pass through the failures with no scatter, so its "
+            f"Model {joint.model.name} can pass through the failures with no scatter, so its "
             "posterior piles up at zero scatter. Check that the lives are measurements, or give "
             "the scatter a prior that stays away from zero."
         )
-    posterior = SNPosterior(data, prior, sample, *sample.evidence)
+    posterior = SNPosterior(data, joint, sample, *sample.evidence)
     cautions = list(_cautions(posterior))
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
@@ -167,7 +167,7 @@ def compare_sn_posteriors(
     data: SNData,
     models: Iterable[str | SNModel] = ("Ia", "Ib", "IIb"),
     *,
-    priors: Priors | None = None,
+    prior: Priors | None = None,
     folds: int | None = None,
     draws: int = 8000,
     workers: int | None = None,
@@ -187,9 +187,7 @@ def compare_sn_posteriors(
     inner = workers if len(names) == 1 else 1
 
     def assess(name: str) -> tuple[SNPosterior, float]:
-        posterior = sn_posterior(
-            data, name, priors=priors, draws=draws, workers=inner, rng=fit_seed
-        )
+        posterior = sn_posterior(data, name, prior=prior, draws=draws, workers=inner, rng=fit_seed)
         return posterior, _laplace_evidence(posterior)
 
     outcomes = parallel_map(

@@ -100,10 +100,10 @@ class SNCurve(Result):
         return quantiles.ever_fails(self.model, self.parameters, self._x(stress, ratio))[()]
 
     def life_quantile(
-        self, stress: ArrayLike, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
+        self, stress: ArrayLike, fraction: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
     ) -> Any:
         """The life by which this share of specimens has failed: infinite if fewer ever do."""
-        x, share = self._x(stress, ratio), probabilities(probability)
+        x, share = self._x(stress, ratio), fractions(fraction)
         return power_of_ten(
             quantiles.log_life_quantile(
                 self.model, self.parameters, x, share, pooled=False, rough=False
@@ -111,14 +111,14 @@ class SNCurve(Result):
         )
 
     def strength_quantile(
-        self, cycles: ArrayLike, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
+        self, cycles: ArrayLike, fraction: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
     ) -> Any:
         """The stress at which this share of specimens has failed by this many cycles.
 
         With varying scatter there may be several. This is the first met on leaving the median
         curve, and comes with a warning if a lower stress is worse.
         """
-        u, share = log_of(cycles, "cycles"), probabilities(probability)
+        u, share = log_of(cycles, "cycles"), fractions(fraction)
         shift = ratio_shift(self.parameters, ratio, self.tested_ratio)
         x = quantiles.log_strength_quantile(
             self.model, self.parameters, u, share, pooled=False, rough=False
@@ -126,11 +126,9 @@ class SNCurve(Result):
         quantiles.check_bend(self.model, self.parameters, u, share, x)
         return power_of_ten(x - shift)
 
-    def limit_quantile(
-        self, probability: ArrayLike = 0.5, *, ratio: ArrayLike | None = None
-    ) -> Any:
+    def limit_quantile(self, fraction: ArrayLike = 0.5, *, ratio: ArrayLike | None = None) -> Any:
         """The stress that this share of specimens have their fatigue limit below."""
-        limit = quantiles.limit_quantile(self.model, self.parameters, probabilities(probability))
+        limit = quantiles.limit_quantile(self.model, self.parameters, fractions(fraction))
         return (limit / 10 ** ratio_shift(self.parameters, ratio, self.tested_ratio))[()]
 
     def limit_distribution(self) -> Any:
@@ -205,11 +203,11 @@ def log_of(values: ArrayLike, name: str) -> Any:
     return np.log10(_numbers(values, name, above_zero=True))
 
 
-def probabilities(values: ArrayLike) -> FloatArray:
-    """Probabilities of any shape, strictly between 0 and 1."""
-    array = _numbers(values, "probability")
+def fractions(values: ArrayLike) -> FloatArray:
+    """Shares of any shape, strictly between 0 and 1."""
+    array = _numbers(values, "fraction")
     for value in array[(array <= 0) | (array >= 1)]:
-        checks.probability(value, "probability")
+        checks.probability(value, "fraction")
     return array
 
 

@@ -39,8 +39,10 @@ def design_fault(data: SNData) -> str | None:
         return "No specimen failed, so the tests cannot fix the curve."
     needed = 4 if data.several_ratios else 3
     if levels(data) < needed:
+        count, plural = levels(data), "s" * (levels(data) > 1)
+        what = "pair{} of stress and ratio" if data.several_ratios else "stress level{}"
         return (
-            f"The failures are at {levels(data)} stress level(s), and the curve needs {needed} "
+            f"The failures are at {count} {what.format(plural)}, and the curve needs {needed} "
             f"to tell its {needed} parameters apart."
         )
     if data.several_ratios and np.ptp(data._ratios[~data.runout]) == 0:

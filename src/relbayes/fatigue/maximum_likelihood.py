@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from relbayes.core import Result, format_number
+from relbayes.core import Result
 from relbayes.core.types import FloatArray
 from relbayes.errors import (
     ApproximationWarning,
@@ -86,7 +86,7 @@ class SNFit(Result):
         return f"{self.curve._caption()}; maximum likelihood"
 
     def _notes(self) -> Sequence[str]:
-        line = f"Log-likelihood {self.loglik:.3f}; AIC {self.aic:.2f}."
+        line = f"Log-likelihood {self.loglik:.3f}; AIC {self.aic:.2f}.".replace(" -", " −")
         if self.data.runouts:
             line += f" Significant run-outs: {self.significant_runouts} of {self.data.runouts}."
         return [line, *self.cautions]
@@ -209,8 +209,7 @@ class LogarithmicFit(Result):
     def _notes(self) -> Sequence[str]:
         if not self.data.runouts:
             return []
-        count = format_number(self.data.runouts)
-        return [f"Biased by its treatment of {count} run-out(s); fit_sn uses them properly."]
+        return ["Biased by its treatment of run-outs; fit_sn uses them properly."]
 
 
 def fit_logarithmic(data: SNData, *, use_runouts: bool = False) -> LogarithmicFit:

@@ -132,44 +132,49 @@ class SNPosterior(Result):
     def life_quantile(
         self,
         stress: ArrayLike,
-        probability: ArrayLike = 0.5,
+        fraction: ArrayLike = 0.5,
         *,
         ratio: float | None = None,
         draws: int = 4000,
     ) -> Any:
         """The life by which a new specimen fails with this predictive probability."""
-        return self._curves(draws).lives(stress, probability, ratio, pooled=True)
+        return self._curves(draws).lives(stress, fraction, ratio, pooled=True)
 
     def strength_quantile(
         self,
         cycles: ArrayLike,
-        probability: ArrayLike = 0.5,
+        fraction: ArrayLike = 0.5,
         *,
         ratio: float | None = None,
         draws: int = 4000,
     ) -> Any:
         """The stress at which a new specimen fails by these cycles with this probability."""
         curves = self._curves(draws)
-        stress = curves.strengths(cycles, probability, ratio, pooled=True)
-        return curves.check_bend(cycles, probability, stress, ratio)
+        stress = curves.strengths(cycles, fraction, ratio, pooled=True)
+        return curves.check_bend(cycles, fraction, stress, ratio)
 
     def design_life(
         self,
         stress: ArrayLike,
-        probability: float = 0.05,
+        fraction: float = 0.05,
         *,
         confidence: float = 0.95,
         ratio: float | None = None,
         draws: int = 4000,
     ) -> Any:
-        """A life by which, with posterior probability `confidence`, at most this share fail."""
-        lives = self._curves(draws).lives(stress, probability, ratio, pooled=False)
+        """A life by which, with posterior probability `confidence`, at most this share fail.
+
+        That probability takes the model to be right. A fixed limit, fitted where the limit is
+        random, gives a bound that is often unsafe: use the lowest among the models that
+        `compare_sn_posteriors` supports. Beyond the longest test, nothing checks any model.
+        """
+        lives = self._curves(draws).lives(stress, fraction, ratio, pooled=False)
         return _lower_bound(lives, confidence)
 
     def design_strength(
         self,
         cycles: ArrayLike,
-        probability: float = 0.05,
+        fraction: float = 0.05,
         *,
         confidence: float = 0.95,
         ratio: float | None = None,
@@ -177,32 +182,32 @@ class SNPosterior(Result):
     ) -> Any:
         """The same design curve as `design_life`, read as a stress for a required life."""
         curves = self._curves(draws)
-        stresses = curves.strengths(cycles, probability, ratio, pooled=False)
-        return curves.check_bend(cycles, probability, _lower_bound(stresses, confidence), ratio)
+        stresses = curves.strengths(cycles, fraction, ratio, pooled=False)
+        return curves.check_bend(cycles, fraction, _lower_bound(stresses, confidence), ratio)
 
     def life_band(
         self,
         stress: ArrayLike,
-        probability: float = 0.5,
+        fraction: float = 0.5,
         *,
         confidence: float = 0.95,
         ratio: float | None = None,
         draws: int = 4000,
     ) -> Band:
         """The credible band for the life by which this share has failed."""
-        return self._curves(draws).band("stress", stress, probability, confidence, ratio)
+        return self._curves(draws).band("stress", stress, fraction, confidence, ratio)
 
     def strength_band(
         self,
         cycles: ArrayLike,
-        probability: float = 0.5,
+        fraction: float = 0.5,
         *,
         confidence: float = 0.95,
         ratio: float | None = None,
         draws: int = 4000,
     ) -> Band:
         """The credible band for the stress at which this share has failed."""
-        return self._curves(draws).band("cycles", cycles, probability, confidence, ratio)
+        return self._curves(draws).band("cycles", cycles, fraction, confidence, ratio)
 
     def fatigue_limit(self, *, ratio: float | None = None) -> FatigueLimit:
         """The distribution of a new specimen's fatigue limit."""
@@ -238,7 +243,7 @@ class SNPosterior(Result):
 
     def _notes(self) -> Sequence[str]:
         evidence = f"Log evidence {self.log_evidence:.2f} ± {self.log_evidence_error:.2f}."
-        return [f"{self.draws._caption()}. {evidence}", *self.cautions]
+        return [f"{self.draws._caption()}. {evidence.replace('-', '−')}", *self.cautions]
 
 
 def _lower_bound(values: FloatArray, confidence: float) -> Any:

@@ -121,7 +121,7 @@ def _for_model(priors: Priors | None, model: SNModel) -> dict[str, Any]:
         return {}
     if not isinstance(priors, Mapping):
         raise InputError(
-            "priors must map parameter names to SciPy distributions, as read_priors and "
+            "prior must map parameter names to SciPy distributions, as read_priors and "
             f"paper_priors return, not {priors!r}."
         )
     if priors and all(name in MODELS for name in priors):

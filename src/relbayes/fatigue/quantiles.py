@@ -19,11 +19,11 @@ from relbayes.fatigue.model import Parameters, SNModel, life_location, life_scal
 from relbayes.fatigue.quadrature import FULL, ROUGH
 
 
-def limit_quantile(model: SNModel, p: Parameters, probability: Any) -> Any:
+def limit_quantile(model: SNModel, p: Parameters, fraction: Any) -> Any:
     """The fatigue limit, not its logarithm, that this share of specimens lie below."""
     if not model.random_limit:
-        return p["A3"] + 0 * probability
-    return 10.0 ** (p["mu_f"] + p["sigma_f"] * FAMILIES[model.limit].ppf(probability))
+        return p["A3"] + 0 * fraction
+    return 10.0 ** (p["mu_f"] + p["sigma_f"] * FAMILIES[model.limit].ppf(fraction))
 
 
 def ever_fails(model: SNModel, p: Parameters, x: Any) -> Any:
@@ -34,20 +34,18 @@ def ever_fails(model: SNModel, p: Parameters, x: Any) -> Any:
 
 
 def log_life_quantile(
-    model: SNModel, p: Parameters, x: Any, probability: Any, *, pooled: bool, rough: bool
+    model: SNModel, p: Parameters, x: Any, fraction: Any, *, pooled: bool, rough: bool
 ) -> FloatArray:
     """The log life by which this share has failed: infinite if fewer ever do."""
-    problem = _Problem(model, p, x, probability, pooled, rough)
-    p, x, probability = problem.p, problem.given, problem.probability
+    problem = _Problem(model, p, x, fraction, pooled, rough)
+    p, x, fraction = problem.p, problem.given, problem.fraction
     share = ever_fails(model, p, x)
     with np.errstate(all="ignore"):
-        limit = limit_quantile(model, p, np.minimum(probability, 0.9 * share))
-        guess = life_location(p, x, limit) + life_scale(p, x) * FAMILIES[model.life].ppf(
-            probability
-        )
+        limit = limit_quantile(model, p, np.minimum(fraction, 0.9 * share))
+        guess = life_location(p, x, limit) + life_scale(p, x) * FAMILIES[model.life].ppf(fraction)
     if not (model.random_limit or pooled):
         return guess.reshape(problem.shape)
-    finite = np.flatnonzero(probability[:, 0] < share.mean(axis=1))
+    finite = np.flatnonzero(fraction[:, 0] < share.mean(axis=1))
     guess = np.array([np.median(row[np.isfinite(row)]) for row in guess[finite]] if pooled
                      else guess[finite, 0])  # fmt: skip
     answer = np.full(len(x), np.inf)
@@ -58,15 +56,15 @@ def log_life_quantile(
 
 
 def log_strength_quantile(
-    model: SNModel, p: Parameters, u: Any, probability: Any, *, pooled: bool, rough: bool
+    model: SNModel, p: Parameters, u: Any, fraction: Any, *, pooled: bool, rough: bool
 ) -> FloatArray:
     """The log stress at which this share has failed by log life `u`: −∞ if more always do."""
-    problem = _Problem(model, p, u, probability, pooled, rough)
-    p, u, probability = problem.p, problem.given, problem.probability
+    problem = _Problem(model, p, u, fraction, pooled, rough)
+    p, u, fraction = problem.p, problem.given, problem.fraction
 
     def stress(scale: Any) -> Any:
-        exponent = (u - p["A1"] - scale * FAMILIES[model.life].ppf(probability)) / p["A2"]
-        return np.log10(limit_quantile(model, p, probability) + 10 ** np.clip(exponent, -99, 99))
+        exponent = (u - p["A1"] - scale * FAMILIES[model.life].ppf(fraction)) / p["A2"]
+        return np.log10(limit_quantile(model, p, fraction) + 10 ** np.clip(exponent, -99, 99))
 
     if "tau" in p and not (model.random_limit or pooled):
         return stress(p["tau"]).reshape(problem.shape)
@@ -76,7 +74,7 @@ def log_strength_quantile(
     ).reshape(problem.shape)
 
 
-def check_bend(model: SNModel, p: Parameters, u: Any, probability: Any, x: Any) -> None:
+def check_bend(model: SNModel, p: Parameters, u: Any, fraction: Any, x: Any) -> None:
     """Warn if more fail by log life `u` at a lower stress than at the log strength `x`.
 
     Scatter that grows as stress falls can bend a low quantile's curve back on itself. The
@@ -84,13 +82,13 @@ def check_bend(model: SNModel, p: Parameters, u: Any, probability: Any, x: Any) 
     """
     if model.scatter == "constant":
         return
-    cases = np.reshape(np.broadcast_arrays(u, probability, x), (3, -1))
-    u, probability, x = cases[:, np.isfinite(cases[2]), None]
+    cases = np.reshape(np.broadcast_arrays(u, fraction, x), (3, -1))
+    u, fraction, x = cases[:, np.isfinite(cases[2]), None]
     some = {name: np.ravel(values)[:: 1 + np.size(values) // 200] for name, values in p.items()}
     lower = x + np.linspace(0, -np.log10(4), 40)
     logs = log_probability("cdf", model, some, lower[..., None], u[..., None], ROUGH)
     shares = np.exp(logs).mean(axis=-1)
-    if np.any(shares > 1.05 * np.maximum(probability, shares[:, :1])):
+    if np.any(shares > 1.05 * np.maximum(fraction, shares[:, :1])):
         warnings.warn(
             f"Model {model.name}: the scatter grows so fast as stress falls that more specimens "
             "fail by this life at some lower stresses than at the strength given. Check the life "
@@ -104,13 +102,13 @@ class _Problem:
     """Quantiles to find, laid out as one row each, with pooled draws along the columns."""
 
     def __init__(
-        self, model: SNModel, p: Parameters, given: Any, probability: Any, pooled: bool, rough: bool
+        self, model: SNModel, p: Parameters, given: Any, fraction: Any, pooled: bool, rough: bool
     ) -> None:
         self._model, self._rough = model, rough
-        arrays = np.broadcast_arrays(given, probability, *p.values())
+        arrays = np.broadcast_arrays(given, fraction, *p.values())
         self.shape = arrays[0].shape[:-1] if pooled else arrays[0].shape
         columns = arrays[0].shape[-1] if pooled else 1
-        self.given, self.probability, *values = (array.reshape(-1, columns) for array in arrays)
+        self.given, self.fraction, *values = (array.reshape(-1, columns) for array in arrays)
         self.p = dict(zip(p, values, strict=True))
 
     def excess(self, x: FloatArray, u: FloatArray, rows: Any) -> FloatArray:
@@ -118,7 +116,7 @@ class _Problem:
         p = {name: values[rows] for name, values in self.p.items()}
         logs = log_probability("cdf", self._model, p, x, u, ROUGH if self._rough else FULL)
         scores = special.ndtri(np.exp(logs).mean(axis=1))
-        return np.clip(scores, -40, 40) - special.ndtri(self.probability[rows, 0])
+        return np.clip(scores, -40, 40) - special.ndtri(self.fraction[rows, 0])
 
     def solve(
         self, rising: Callable[..., FloatArray], rows: Any, guess: FloatArray, step: float

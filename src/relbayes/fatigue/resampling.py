@@ -45,16 +45,16 @@ class Bootstrap(Result):
         return float(low), float(high)
 
     def life_band(
-        self, stress: ArrayLike, probability: float = 0.5, *, ratio: float | None = None
+        self, stress: ArrayLike, fraction: float = 0.5, *, ratio: float | None = None
     ) -> Band:
         """The band for the life by which this share has failed, at each stress."""
-        return self._curves().band("stress", stress, probability, self.confidence, ratio)
+        return self._curves().band("stress", stress, fraction, self.confidence, ratio)
 
     def strength_band(
-        self, cycles: ArrayLike, probability: float = 0.5, *, ratio: float | None = None
+        self, cycles: ArrayLike, fraction: float = 0.5, *, ratio: float | None = None
     ) -> Band:
         """The band for the stress at which this share has failed, at each life."""
-        return self._curves().band("cycles", cycles, probability, self.confidence, ratio)
+        return self._curves().band("cycles", cycles, fraction, self.confidence, ratio)
 
     def summary(self) -> pd.DataFrame:
         """Each estimate with its interval."""

@@ -80,18 +80,18 @@ class Diagram:
         short, long = map(self._held, lives)
         self.ax.fill_betweenx(stresses, short, long, linewidth=0, **look)
 
-    def quantile(self, curve: SNCurve, probability: float, **look: Any) -> None:
+    def quantile(self, curve: SNCurve, fraction: float, **look: Any) -> None:
         """The life by which this share has failed, traced down to where it becomes infinite."""
-        floor, top = curve.limit_quantile(probability, ratio=self.ratio), self._stresses[1]
+        floor, top = curve.limit_quantile(fraction, ratio=self.ratio), self._stresses[1]
         stresses = floor + top * np.geomspace(1e-4, 1, 60)
-        lives = curve.life_quantile(stresses, probability, ratio=self.ratio)
+        lives = curve.life_quantile(stresses, fraction, ratio=self.ratio)
         self.line(np.append(np.inf, lives), np.append(floor or stresses[0], stresses), **look)
 
-    def truth(self, curve: SNCurve | None, *probabilities: float) -> None:
+    def truth(self, curve: SNCurve | None, *fractions: float) -> None:
         """Quantiles of the true curve, if there is one."""
         if curve is not None:
-            for probability in probabilities:
-                self.quantile(curve, probability, label="truth", **TRUTH)
+            for fraction in fractions:
+                self.quantile(curve, fraction, label="truth", **TRUTH)
 
     def _held(self, lives: FloatArray) -> FloatArray:
         return np.clip(lives, self._lives[0] / 10, self._lives[1] * 10)
@@ -137,9 +137,9 @@ def plot_tests(data: SNData, *, q: float | None = None) -> Figure:
     return figure
 
 
-def _fit_diagram(ax: Axes, fit: Fit, probability: float, ratio: float | None) -> Diagram:
+def _fit_diagram(ax: Axes, fit: Fit, fraction: float, ratio: float | None) -> Diagram:
     """A diagram deep enough for this quantile at the longest test."""
-    lowest = fit.curve.strength_quantile(fit.data.cycles.max(), probability, ratio=ratio)
+    lowest = fit.curve.strength_quantile(fit.data.cycles.max(), fraction, ratio=ratio)
     diagram = Diagram(ax, fit.data, fit.parameters.get("q"), ratio, float(lowest))
     if isinstance(fit, SNFit):
         ax.set_title(f"Model {fit.model.name}")
@@ -166,16 +166,16 @@ def _share_axes(axes: list[Axes]) -> None:
 def plot_fit(
     fits: Fit | Iterable[Fit] | Mapping[str, Fit],
     *,
-    probability: float = 0.05,
+    fraction: float = 0.05,
     ratio: float | None = None,
     truth: SNCurve | None = None,
 ) -> Figure:
-    """The median life, and the lives by which `probability` and all but that share have failed.
+    """The median life, and the lives by which `fraction` and all but that share have failed.
 
     Each fit has a panel. The shaded strip lies beyond the longest test.
     """
     listed = several(fits, (SNFit, LogarithmicFit), "fits")
-    low, high = sorted([checks.probability(probability, "probability"), 1 - probability])
+    low, high = sorted([checks.probability(fraction, "fraction"), 1 - fraction])
     tails = f"{percent(low)} and {percent(high)}"
     figure, axes = panels(
         len(listed),
@@ -197,14 +197,14 @@ def plot_fit(
 def plot_bootstrap(
     bootstraps: Bootstrap | Iterable[Bootstrap] | Mapping[str, Bootstrap],
     *,
-    probability: float = 0.5,
+    fraction: float = 0.5,
     ratio: float | None = None,
     truth: SNCurve | None = None,
 ) -> Figure:
     """The life by which this share has failed, with its bootstrap band. Each has a panel."""
     listed = several(bootstraps, (Bootstrap,), "bootstraps")
-    share = percent(checks.probability(probability, "probability"))
-    name = "median" if probability == 0.5 else f"{share} quantile"
+    share = percent(checks.probability(fraction, "fraction"))
+    name = "median" if fraction == 0.5 else f"{share} quantile"
     figure, axes = panels(
         len(listed),
         2,
@@ -212,13 +212,13 @@ def plot_bootstrap(
         row_height=2.3,
     )
     for ax, refits in zip(axes, listed, strict=True):
-        diagram = _fit_diagram(ax, refits.fit, probability / 3, ratio)
+        diagram = _fit_diagram(ax, refits.fit, fraction / 3, ratio)
         stresses = diagram.stresses()
-        band = refits.life_band(stresses, probability, ratio=ratio)
-        diagram.quantile(refits.fit.curve, probability, color=VERMILION, label=name)
+        band = refits.life_band(stresses, fraction, ratio=ratio)
+        diagram.quantile(refits.fit.curve, fraction, color=VERMILION, label=name)
         label = f"{percent(band.confidence)} band"
         diagram.band((band.lower, band.upper), stresses, color=VERMILION, alpha=0.25, label=label)
-        diagram.truth(truth, probability)
+        diagram.truth(truth, fraction)
     _share_axes(axes)
     return figure
 
@@ -264,33 +264,33 @@ def plot_predictive(
 def plot_design_curve(
     posterior: SNPosterior,
     *,
-    probability: float = 0.05,
+    fraction: float = 0.05,
     confidence: float = 0.95,
     ratio: float | None = None,
     truth: SNCurve | None = None,
 ) -> Figure:
-    """The life by which, with posterior probability `confidence`, at most `probability` fail.
+    """The life by which, with posterior probability `confidence`, at most `fraction` fail.
 
     The predictive median and the predictive quantile of the same share stand beside it.
     """
-    share = percent(checks.probability(probability, "probability"))
+    share = percent(checks.probability(fraction, "fraction"))
     tail = min(checks.probability(confidence, "confidence"), 1 - confidence)
     draws = max(_DRAWS, math.ceil(50 / tail))
     design: Any = {"confidence": confidence, "ratio": ratio, "draws": draws}
     figure, diagram = _posterior_diagram(
         posterior,
         ratio,
-        posterior.design_strength(posterior.data.cycles.max(), probability, **design),
+        posterior.design_strength(posterior.data.cycles.max(), fraction, **design),
         f"Stress against life: the tests, the median, the predictive {share} quantile and, to "
         "the left of both, the design curve.",
     )
     stresses = diagram.stresses()
-    for level, color, label in ((0.5, GREY, "median"), (probability, BLUE, f"predictive {share}")):
+    for level, color, label in ((0.5, GREY, "median"), (fraction, BLUE, f"predictive {share}")):
         lives = posterior.life_quantile(stresses, level, ratio=ratio, draws=_DRAWS)
         diagram.line(lives, stresses, color=color, linewidth=1.2, label=label)
-    lives = posterior.design_life(stresses, probability, **design)
+    lives = posterior.design_life(stresses, fraction, **design)
     label = f"design: {share} fail, {percent(confidence)} credible"
     diagram.line(lives, stresses, color=BLUE, linewidth=2.6, label=label)
     if truth is not None:
-        diagram.quantile(truth, probability, label=f"true {share}", **TRUTH)
+        diagram.quantile(truth, fraction, label=f"true {share}", **TRUTH)
     return figure
