@@ -18,7 +18,7 @@
   }
 }
 
-#let lead-in(words) = block(width: 100%, sticky: true, par(words))
+#let with-next(body) = block(width: 100%, sticky: true, body)
 
 #let displayed(formula, number) = block(width: 100%, breakable: false, above: 0.9em, below: 0.9em,
   layout(room => {
@@ -91,7 +91,7 @@
       table.hline(stroke: 0.8pt),
     )
   }
-  block(width: 100%, breakable: measure(body).height > 95mm, {
+  block(width: 100%, breakable: measure(body).height > 120mm, {
     set align(center)
     if caption != none { block(sticky: true, below: 0.6em, text(size: size, emph(caption))) }
     body
@@ -103,6 +103,8 @@
   set smartquote(enabled: false)
   show raw: set text(font: "DejaVu Sans Mono")
   show raw.where(block: true): set text(size: 0.93em)
+  // An option such as --confidence must not break at its hyphens.
+  show raw.where(block: false): it => if it.text.len() <= 24 { box(it) } else { it }
   show math.equation: set text(font: "New Computer Modern Math")
   show heading: set text(fill: accent, hyphenate: false)
   show heading: set par(justify: false)

@@ -201,3 +201,12 @@ def test_html_sets_primes_stars_and_small_brackets_as_tex_does(render):
     assert "<mo>∗</mo>" in text
     brackets = re.findall(r'stretchy="(\w+)" form="\w+">(.)', text)
     assert brackets == [("true", "("), ("false", "["), ("false", "]"), ("true", ")")]
+
+
+def test_a_table_shares_a_page_with_its_notes(render):
+    frames = [pd.DataFrame({"x": ["row"] * (n * 5 % 9) + ["LAST"]}) for n in range(50)]
+    cells = [shown({"text/html": Table(f, notes=["NOTE"])._repr_html_()}) for f in frames]
+    pages = render("pdf", *cells, code=False)[0].split("\f")
+    assert len(pages) > 6
+    for page in pages:
+        assert page.count("LAST") == page.count("NOTE")

@@ -202,8 +202,8 @@ local function wrapped(name, inlines)
   return { raw("#" .. name .. "["), pandoc.Span(inlines), raw("];") }
 end
 
--- A page break must not part an equation from the words that lead into it.
-local function keep_lead_ins(blocks)
+-- A page break must not part an equation from its lead-in, nor a table from its notes.
+local function keep_together(blocks)
   local function is_equation(inline)
     return inline.t == "RawInline" and inline.text:find("^#displayed")
   end
@@ -221,7 +221,7 @@ local function keep_lead_ins(blocks)
         if is_equation(inline) then
           flush()
           if #kept > 0 and kept[#kept].t == "Para" then
-            kept:insert(raw_block("#lead-in" .. content({ kept:remove() })))
+            kept:insert(raw_block("#with-next(par" .. content({ kept:remove() }) .. ")"))
           end
           kept:insert(raw_block(inline.text))
         else
@@ -230,6 +230,9 @@ local function keep_lead_ins(blocks)
       end
       flush()
     else
+      if #kept > 0 and block.t == "RawBlock" and block.text:find("^#table%-notes") then
+        kept:insert(raw_block("#with-next" .. content({ kept:remove() })))
+      end
       kept:insert(block)
     end
   end
@@ -237,7 +240,7 @@ local function keep_lead_ins(blocks)
 end
 
 local for_typst = {
-  Blocks = keep_lead_ins,
+  Blocks = keep_together,
   Image = picture,
   Table = grid,
   Figure = function(figure)
