@@ -210,8 +210,10 @@ class NumericDistribution(Distribution):
         q = np.asarray(q, dtype=float)
         z = np.full(q.shape, np.nan)
         small, large = (q >= 0) & (q <= 0.5), (q > 0.5) & (q <= 1)
-        z[small] = self._solve(q[small], above=above)
-        z[large] = self._solve(1 - q[large], above=not above)
+        if small.any():
+            z[small] = self._solve(q[small], above=above)
+        if large.any():
+            z[large] = self._solve(1 - q[large], above=not above)
         with np.errstate(over="ignore"):
             return self._line.value(z)[()]
 
