@@ -27,7 +27,7 @@ def _fatigue() -> Iterator[Row]:
     x, y = np.log(specimens.strain), np.log(specimens.cycles)
     unstated = "The paper does not print its range of σ, and the range decides the winner."
     for measure, low in (("variance", 0.01), ("sigma", 0.1), ("sigma", 0.01)):
-        best = compare_priors(x, y, measure=measure, sigma_range=(low, 10), held_out=5).best()
+        best = compare_priors(x, y, measure=measure, sigma_range=(low, 10), held_out=6).best()
         quantity = f"q with the greatest combined evidence, over {measure}, σ from {low} to 10"
         yield Row(quantity, f"{HE}, section 4.1", "2", f"{best:g}", "" if best == 2 else unstated)
 

@@ -62,13 +62,16 @@ def test_the_error_of_laplace_falls_as_one_over_n():
 
 
 def test_predictive_scores_are_those_of_the_posterior_when_the_range_is_wide():
-    comparison = compare_priors(X, Y, measure="sigma", sigma_range=(1e-4, 1e7), held_out=[1, 4])
+    comparison = compare_priors(X, Y, measure="sigma", sigma_range=(1e-4, 1e7), held_out=[2, 5])
     prior, kept = PowerPrior(q=3, measure="sigma"), [0, 2, 3, 5]
     expected = linear_posterior(X[kept], Y[kept], prior=prior).log_predictive(X[[1, 4]], Y[[1, 4]])
     scores = comparison.scores().loc[3]
     assert scores["predictive"] == pytest.approx(expected)
     each = linear_posterior(X, Y, prior=prior).leave_one_out()["log density"]
     assert scores["leave-one-out"] == pytest.approx(each.sum())
+    worst = each.idxmin()
+    alone = compare_priors(X, Y, measure="sigma", sigma_range=(1e-4, 1e7), held_out=worst)
+    assert alone.scores().loc[3, "predictive"] == pytest.approx(each[worst])
 
 
 def test_laplace_declines_a_peak_outside_the_range_without_stopping_a_comparison():
@@ -87,11 +90,12 @@ def test_bad_input_is_named():
         compare_priors(X, Y, measure="sigma", sigma_range=(1e-200, 1e200))
     with pytest.raises(ImproperPosteriorError, match="give sigma_range"):
         log_evidence(X, Y, prior=PowerPrior(q=2, measure="sigma"))
-    with pytest.raises(InputError, match="counts from 0 to 5"):
-        compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=6)
+    for number in (0, 7):
+        with pytest.raises(InputError, match=f"counts from 1 to 6, so {number} is no test"):
+            compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=number)
     with pytest.raises(InputError, match="measure must be one of"):
         compare_priors(X, Y, measure="sd", sigma_range=(0.1, 1))
     with pytest.raises(InputError, match="not true or false"):
         compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=np.arange(6) == 3)
     with pytest.raises(InputError, match="cannot be held out"):
-        compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=range(4))
+        compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 1), held_out=range(1, 5))

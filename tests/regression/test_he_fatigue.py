@@ -48,7 +48,7 @@ def test_the_line_and_the_life_at_one_in_100_000(dropped, line, lives):
     ],
 )
 def test_the_winning_q_depends_on_the_range(measure, low, expected):
-    comparison = compare_priors(X, Y, measure=measure, sigma_range=(low, 10), held_out=5)
+    comparison = compare_priors(X, Y, measure=measure, sigma_range=(low, 10), held_out=6)
     assert comparison.scores()["combined"].tolist() == pytest.approx(expected, abs=5e-6)
     assert comparison.best() == comparison.best(method="laplace") == np.argmax(expected)
     assert comparison.bayes_factors().loc[2, 0] == pytest.approx(

@@ -131,7 +131,7 @@ def test_a_line_through_the_origin():
     assert (fit.names, fit.dof) == (("x",), 9)
     assert fit.location == pytest.approx([x @ Y / (x @ x)])
     at_origin = -stats.norm.ppf(0.9) * fit.sigma.ppf(0.95)
-    assert fit.quantile_bound(0, probability=0.1) == pytest.approx(at_origin, rel=1e-4)
+    assert fit.quantile_bound(0, fraction=0.1) == pytest.approx(at_origin, rel=1e-4)
     assert fit.line(0).interval(0.9) == pytest.approx((0, 0))
 
 

@@ -47,7 +47,7 @@ def test_a_perfect_fit_with_known_scatter_is_drawn_without_least_squares():
 
 
 def test_evidence_and_its_map():
-    comparison = compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 10), held_out=5)
+    comparison = compare_priors(X, Y, measure="sigma", sigma_range=(0.1, 10), held_out=6)
     assert line(plots.plot_evidence(comparison), "exact", 2).get_ydata().argmax() == 2
     winners = winner_map(X, Y, measure="sigma", lows=[0.1, 0.01], highs=[10])
     texts = plots.plot_winner_map(winners).axes[0].texts

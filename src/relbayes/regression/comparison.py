@@ -109,7 +109,7 @@ class PriorComparison(Result):
     def _caption(self) -> str:
         low, high = map(format_number, self.sigma_range)
         over = "σ²" if self.measure == "variance" else "σ"
-        return f"Log evidence of 1/σ^q over {over}, for σ from {low} to {high}"
+        return f"Log evidence of each power q over {over}, for σ from {low} to {high}"
 
     def _notes(self) -> Sequence[str]:
         return ["Bayes factors are against the best q, by the combined evidence.", *self._remarks]
@@ -127,15 +127,15 @@ def compare_priors(
 ) -> PriorComparison:
     """Score each prior 1/σ^q, exactly and by Laplace's method.
 
-    `held_out` gives the positions, counted from 0, of the tests to predict from the others.
+    `held_out` numbers the tests to predict from the others, counting from 1.
     The winner depends on `sigma_range`; the notes say so if a tenfold wider range changes it.
     """
     design, (low, high) = Design.of(x, y, intercept=intercept), _range(sigma_range)
-    priors, positions = _priors(qs, measure), _positions(held_out, design.y.size)
+    priors, numbers = _priors(qs, measure), _numbers(held_out, design.y.size)
     index = pd.Index([prior.q for prior in priors], name="q")
     whole, remarks = solve_with_scatter(design), []
     try:
-        fitted = solve_with_scatter(design.without(list(positions)))
+        fitted = solve_with_scatter(design.without([number - 1 for number in numbers]))
     except InputError as error:
         raise type(error)(f"These tests cannot be held out. {error}") from None
 
@@ -150,7 +150,7 @@ def compare_priors(
 
     def table(integrate: Callable[..., float]) -> pd.DataFrame:
         frame = pd.DataFrame({"combined": score(integrate, whole)}, index)
-        if positions:
+        if numbers:
             frame.insert(0, "fitting", score(integrate, fitted))
             frame.insert(1, "predictive", frame["combined"] - frame["fitting"])
         return frame
@@ -169,7 +169,7 @@ def compare_priors(
             ends = " to ".join(map(format_number, wider))
             remarks.append(f"The range decides: for σ from {ends}, q = {winner:g} would win.")
     notes = tuple(dict.fromkeys(remarks))
-    return PriorComparison(measure, (low, high), positions, exact, approximate, notes)
+    return PriorComparison(measure, (low, high), numbers, exact, approximate, notes)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -228,11 +228,14 @@ def _priors(qs: ArrayLike, measure: Measure) -> list[PowerPrior]:
     ]
 
 
-def _positions(held_out: int | Sequence[int], size: int) -> tuple[int, ...]:
+def _numbers(held_out: int | Sequence[int], size: int) -> tuple[int, ...]:
     values = checks.vector(held_out, "held_out")
     if np.asarray(held_out).dtype == bool:
-        raise InputError("held_out takes positions, counted from 0, and not true or false.")
-    positions = {checks.count(value, "held_out") for value in values}
-    if max(positions, default=0) >= size:
-        raise InputError(f"held_out counts from 0 to {size - 1}, so {max(positions)} is no test.")
-    return tuple(sorted(positions))
+        raise InputError(
+            "held_out takes the numbers of tests, counted from 1, and not true or false."
+        )
+    numbers = sorted({checks.count(value, "held_out") for value in values})
+    for number in numbers:
+        if not 1 <= number <= size:
+            raise InputError(f"held_out counts from 1 to {size}, so {number} is no test.")
+    return tuple(numbers)

@@ -102,13 +102,13 @@ class LinearPosterior(Result):
         return stats.multivariate_t(self._solution.line(points), shape, df=self.dof)
 
     def quantile_bound(
-        self, x: ArrayLike | None = None, *, probability: float, confidence: float = 0.95
+        self, x: ArrayLike | None = None, *, fraction: float, confidence: float = 0.95
     ) -> Any:
-        """A lower credible bound on the value below which `probability` of responses fall.
+        """A lower credible bound on the value below which `fraction` of responses fall.
 
         Under the default prior this is the classical one-sided tolerance bound.
         """
-        sigmas = -special.ndtri(checks.probability(probability, "probability"))
+        sigmas = -special.ndtri(checks.probability(fraction, "fraction"))
         confidence = checks.probability(confidence, "confidence")
         centre, leverage = self._at(x)
         width = np.sqrt(np.maximum(leverage, 1e-8))  # Zero at the origin of a line through it.

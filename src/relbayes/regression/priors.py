@@ -47,7 +47,8 @@ class PowerPrior:
         return 0.0
 
     def __str__(self) -> str:
-        return f"1/σ^{self.q:g} over {'σ²' if self.measure == 'variance' else 'σ'}"
+        power = "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(self.q)] if self.q in range(10) else f"^{self.q:g}"
+        return f"1/σ{power.strip('¹')} over {'σ²' if self.measure == 'variance' else 'σ'}"
 
 
 MATCHING_PRIOR = PowerPrior(q=2, measure="variance")

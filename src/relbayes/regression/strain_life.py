@@ -67,7 +67,7 @@ class StrainLife(Result):
         if confidence is None:
             logs = posterior.predictive(x).ppf(probability)
         else:
-            logs = posterior.quantile_bound(x, probability=probability, confidence=confidence)
+            logs = posterior.quantile_bound(x, fraction=probability, confidence=confidence)
         return np.exp(logs) if np.ndim(strain) else float(np.exp(logs[0]))
 
     def actual_failure_probability(self, failure_probability: float) -> float:
