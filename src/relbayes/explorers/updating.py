@@ -65,17 +65,17 @@ def defect_rate_explorer() -> Explorer:
         "0.25 ruled out": (60, 30, 10, 0),
     }
 
-    def draw(ax: Axes, items: int, defectives: int, prior: tuple[int, ...]) -> str:
-        likelihood = binomial_likelihood(rates, events=defectives, trials=items)
+    def draw(ax: Axes, parts: int, defectives: int, prior: tuple[int, ...]) -> str:
+        likelihood = binomial_likelihood(rates, events=defectives, trials=parts)
         table = bayes_table(rates, prior, likelihood)
         draw_bayes_bars(ax, table, "defect rate θ")
         return (
             f"The rate is 0.1 or worse with probability {sum(table.posterior[2:]):.3f}, "
-            f"and the next item is defective with probability {table.mean():.3f}."
+            f"and the next part is defective with probability {table.mean():.3f}."
         )
 
     controls: dict[str, Any] = {
-        "items": Slider("items inspected", 0, 100, 5),
+        "parts": Slider("parts inspected", 0, 100, 5),
         "defectives": Slider("defectives found", 0, 30, 1),
         "prior": Choice("prior", priors, priors["the manager's"]),
     }
@@ -86,18 +86,18 @@ def defect_rate_explorer() -> Explorer:
 def beta_prior_explorer() -> Explorer:
     """A beta prior from a mean and a standard deviation, and a sample."""
 
-    def draw(ax: Axes, mean: float, sd: float, items: int, defectives: int) -> str:
+    def draw(ax: Axes, mean: float, sd: float, parts: int, defectives: int) -> str:
         prior = BetaBinomial.from_prior(prior_from_mean_sd("beta", mean=mean, sd=sd))
-        posterior = _draw_binomial(ax, prior, defectives, items, top=0.6)
+        posterior = _draw_binomial(ax, prior, defectives, parts, top=0.6)
         return (
-            f"The prior is worth {prior.a + prior.b:,.0f} items. The mean moves from "
+            f"The prior is worth {prior.a + prior.b:,.0f} parts. The mean moves from "
             f"{mean:.3f} to {posterior.mean():.3f}."
         )
 
     controls = {
         "mean": Slider("prior mean", 0.01, 0.4, 0.05, step=0.01),
         "sd": Slider("prior sd", 0.005, 0.25, 0.035, step=0.005),
-        "items": Slider("items inspected", 0, 200, 20),
+        "parts": Slider("parts inspected", 0, 200, 20),
         "defectives": Slider("defectives found", 0, 50, 4),
     }
     alt = "The beta prior, the binomial likelihood and the beta posterior of a defect rate."
@@ -139,20 +139,20 @@ def pump_explorer() -> Explorer:
 
 
 def large_evidence_explorer() -> Explorer:
-    """A mistaken prior against a growing sample in which one item in ten is defective."""
+    """A mistaken prior against a growing sample in which one part in ten is defective."""
 
-    def draw(ax: Axes, items: int, strength: int, mean: float) -> str:
+    def draw(ax: Axes, parts: int, strength: int, mean: float) -> str:
         prior = BetaBinomial(a=strength * mean, b=strength * (1 - mean))
-        defectives = round(items / 10)
-        posterior = _draw_binomial(ax, prior, defectives, items, top=0.6)
+        defectives = round(parts / 10)
+        posterior = _draw_binomial(ax, prior, defectives, parts, top=0.6)
         return (
-            f"With {defectives:,} defective in {items:,} the posterior mean is "
+            f"With {defectives:,} defective in {parts:,} the posterior mean is "
             f"{posterior.mean():.3f} and the sd {posterior.std():.4f}. "
-            f"The prior holds {strength / (strength + items):.1%} of the weight."
+            f"The prior holds {strength / (strength + parts):.1%} of the weight."
         )
 
     controls = {
-        "items": Slider("items inspected n", 10, 10_000, 100, log=True),
+        "parts": Slider("parts inspected n", 10, 10_000, 100, log=True),
         "strength": Slider("prior strength a + b", 2, 1000, 50, log=True),
         "mean": Slider("prior mean", 0.05, 0.5, 0.3, step=0.05),
     }
@@ -163,9 +163,9 @@ def large_evidence_explorer() -> Explorer:
 def repeated_tests_explorer() -> Explorer:
     """Confidence and credible intervals from fifty repeats of one test."""
 
-    def draw(axes: Any, truth: float, items: int, strength: int, run: int) -> str:
+    def draw(axes: Any, truth: float, parts: int, strength: int, run: int) -> str:
         prior = BetaBinomial(a=0.1 * strength, b=0.9 * strength)
-        result = repeat_binomial_test(prior, trials=items, truth=truth, repeats=50, rng=run)
+        result = repeat_binomial_test(prior, trials=parts, truth=truth, repeats=50, rng=run)
         draw_repeated_intervals(axes, result)
         return " ".join(
             f"{kind.capitalize()} intervals hold the truth in {result.hits(kind).sum()} of these "
@@ -175,7 +175,7 @@ def repeated_tests_explorer() -> Explorer:
 
     controls = {
         "truth": Slider("true defect rate", 0.01, 0.4, 0.12, step=0.01),
-        "items": Slider("items in a test", 5, 200, 20),
+        "parts": Slider("parts in a test", 5, 200, 20),
         "strength": Slider("prior strength a + b", 2, 200, 20, log=True),
         "run": Slider("simulation seed", 1, 20, 1),
     }

@@ -7,6 +7,8 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import LogLocator
 
 from relbayes.core import checks, format_number
 from relbayes.core.types import FloatArray
@@ -157,7 +159,7 @@ def plot_winner_map(winners: WinnerMap) -> Figure:
     lows, highs = winners.lows[across], winners.highs[up]
     best = winners.winners[np.ix_(across, up)].T
     ranks = np.where(np.isnan(best), np.nan, np.searchsorted(winners.qs, best))
-    shades = mpl.colormaps["cividis"].resampled(winners.qs.size)
+    shades = ListedColormap(mpl.colormaps["YlGnBu"](np.linspace(0.08, 0.85, winners.qs.size)))
     limits = {"vmin": -0.5, "vmax": winners.qs.size - 0.5}
     ax.pcolormesh(_edges(lows), _edges(highs), ranks, cmap=shades, rasterized=True, **limits)
     box = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.2"}
@@ -167,6 +169,10 @@ def plot_winner_map(winners: WinnerMap) -> Figure:
         ax.text(lows[column], highs[row], f"{q:g}", ha="center", va="center", bbox=box)
     ax.set(xscale="log", yscale="log", xlabel="lower end of σ", ylabel="upper end of σ")
     ax.set_title(f"The winning q, over {'σ²' if winners.measure == 'variance' else 'σ'}")
+    for axis in (ax.xaxis, ax.yaxis):
+        if np.ptp(np.log10(axis.get_view_interval())) < 4:
+            axis.set_major_locator(LogLocator(subs=(1, 3)))
+        axis.set_major_formatter(lambda end, _: format_number(end))
     ax.grid(False)
     return figure
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from relbayes.core import checks, format_number
@@ -118,6 +118,8 @@ def plot_failure_rates(
     hours = np.geomspace(median / 100, median, 100)
     levels = checks.vector(limits, "limits", above_zero=True)
     draw_failure_rates(ax, rates, hours, cycles_per_hour, levels)
+    ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+    ax.xaxis.set_major_formatter(lambda age, _: format_number(age))
     return figure
 
 
@@ -179,6 +181,7 @@ def plot_outlook(outlooks: Outlook | Mapping[str, Outlook], *, unit: str = "") -
         ax.fill_between(table.index, table["5%"], table["95%"], **band)
         ax.set_ylabel(outlook.quantity + (f" ({literal(unit)})" if unit else ""))
     ax.set(xlabel="number of tests n", ylim=(0, None), title="Median, and 5% to 95%")
+    ax.yaxis.set_major_formatter(lambda life, _: format_number(life))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 

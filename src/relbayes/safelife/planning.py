@@ -57,7 +57,7 @@ def plan_specimens(
     rule, sigma = _rule(rule), checks.positive(true_sigma, "true_sigma")
     rows = {
         count: {
-            "k": rule.factor(count),
+            "K": rule.factor(count),
             **{name: _share(rule, count, sigma, level) for name, level in _LEVELS.items()},
             "coverage": rule.coverage(count, true_sigma=sigma),
         }
@@ -141,7 +141,7 @@ def _share(rule: SafeLifeRule, tests: int, sigma: float, level: float) -> float:
     reach = sigma
     while excess(-reach) > 0 or excess(reach) < 0:
         reach *= 4
-    return math.exp(optimize.brentq(excess, -reach, reach, xtol=1e-9))
+    return math.exp(optimize.brentq(excess, -reach, reach, xtol=1e-14))
 
 
 def _rule(rule: SafeLifeRule | None) -> SafeLifeRule:

@@ -1,6 +1,6 @@
 """Rules that turn lognormal lives into a safe life, and how often each is right.
 
-Every rule has the form ln(safe life) = mean of ln(life) − k × scatter. The true value it aims
+Every rule has the form ln(safe life) = mean of ln(life) − K × scatter. The true value it aims
 below is μ − zσ, the log life by which a given small share of parts has failed.
 """
 
@@ -101,7 +101,7 @@ class SafeLifeRule:
         return np.exp(logs.mean(axis=1) - self.factor(tests) * self._scatter(tests, squares))
 
     def factor(self, tests: int) -> float:
-        """k: how many times the assumed or estimated σ the bound lies below the mean log life."""
+        """K: how many times the assumed or estimated σ the bound lies below the mean log life."""
         tests = checks.count(tests, "tests", minimum=1)
         root = math.sqrt(tests)
         if self.sigma is not None:

@@ -28,8 +28,8 @@ _theta, _m = sp.MatrixSymbol("theta", _k, 1), sp.MatrixSymbol("m", _k, 1)
 _Lambda = sp.MatrixSymbol("Lambda", _k, _k)
 
 MEASURES = ("variance", "sigma")
-_FORM = r"(\theta - m)^T \Lambda (\theta - m)"
-_RESIDUALS = r"(y - X\theta)^T (y - X\theta)"
+_FORM = r"(\theta - m)^\top \Lambda (\theta - m)"
+_RESIDUALS = r"(y - X\theta)^\top (y - X\theta)"
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -205,8 +205,8 @@ def nig_update() -> NIGUpdate:
         Step(
             r"Its value at $m^*$ is left over, and joins $2\beta$.",
             [
-                r"\beta^* = \beta + \frac{1}{2} \left( m^T \Lambda m + y^T y "
-                r"- (m^*)^T \Lambda^* m^* \right)"
+                r"\beta^* = \beta + \frac{1}{2} \left( m^\top \Lambda m + y^\top y "
+                r"- (m^*)^\top \Lambda^* m^* \right)"
             ],
         ),
     ]
@@ -315,7 +315,7 @@ def nig_table(qs: Sequence[float] = (0, 1, 2, 3, 4, 5), *, measure: str) -> NIGT
     powers = checks.vector(qs, "qs")
     rows = {sp.Rational(str(q)): nig_limit(q, measure=measure) for q in powers}
     shared = Step(
-        r"In every row $\beta^* = \mathrm{SSE}/2$, $\Lambda^* = X^T X$ and $m^*$ is the "
+        r"In every row $\beta^* = \mathrm{SSE}/2$, $\Lambda^* = X^\top X$ and $m^*$ is the "
         "least-squares estimate."
     )
     return NIGTable(

@@ -29,7 +29,7 @@ from relbayes.symbolic.model import Model
 from relbayes.symbolic.shape import FAMILY_NAMES, is_proper, name_of
 from relbayes.symbolic.steps import Derivation, Step
 from relbayes.symbolic.time_limit import OutOfTime, within
-from relbayes.symbolic.typeset import equation
+from relbayes.symbolic.typeset import equation, readable
 
 _DESCRIBE_SECONDS = 2.0
 _VERDICTS = {
@@ -53,6 +53,11 @@ class Prior(Derivation):
     """Such as ``"Beta(1/2, 1/2)"``, ``"1/sigma^2"`` or ``"flat"``."""
     reason: str | None = None
     _rule: Callable[[FloatArray], float] | None = None
+
+    @property
+    def label(self) -> str | None:
+        """`name` for a table or a legend, such as ``"1/σ²"``."""
+        return self.name and readable(self.name)
 
     @property
     def numerical(self) -> bool:

@@ -31,14 +31,14 @@ class Route(ABC):
 
 
 class ExponentialFamily(Route):
-    """For ln p = Σ c(θ) T(x) − A(θ) + h(x), every moment of T follows by differentiation."""
+    """For ln p = Σ c(θ) u(x) − A(θ) + h(x), every moment of u follows by differentiation."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
         pairs, rest = _statistics(model)
         if len(pairs) != len(model.params):
             raise NoClosedForm
-        labels = ["T"] if len(pairs) == 1 else [f"T_{j + 1}" for j in range(len(pairs))]
+        labels = ["u"] if len(pairs) == 1 else [f"u_{j + 1}" for j in range(len(pairs))]
         self._symbols = [sp.Dummy(label) for label in labels]
         natural = sp.Matrix([coefficient for coefficient, _ in pairs])
         self.log_density = natural.dot(self._symbols) + rest
@@ -55,8 +55,8 @@ class ExponentialFamily(Route):
         self.steps = [
             Step(
                 "This is an exponential family: $x$ meets the parameters only through terms "
-                r"$c\,T(x)$, where $c$ is free of $x$. The score averages zero, which gives "
-                r"$\mathrm{E}[T]$ without integrating. Differentiating that gives higher moments.",
+                r"$c\,u(x)$, where $c$ is free of $x$. The score averages zero, which gives "
+                r"$\mathrm{E}[u]$ without integrating. Differentiating that gives higher moments.",
                 [
                     equation(label, statistic)
                     + r", \qquad "

@@ -1,5 +1,7 @@
 """SymPy expressions as LaTeX that fits the width of a printed page."""
 
+import re
+import unicodedata
 from typing import Any
 
 import sympy as sp
@@ -9,6 +11,7 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dict
 _PAGE = 72
 """Characters of two-dimensional text that fill a line of an A4 page."""
 
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SPELLINGS = {"lam": r"\lambda", "sigma_sq": r"\sigma^{2}", "xbar": r"\bar{x}", "ybar": r"\bar{y}"}
 
 
@@ -32,6 +35,9 @@ class _Printer(LatexPrinter):
         if expr.base.is_Symbol and expr.base.name == "sigma_sq":
             return self._print(sp.Symbol("sigma", positive=True) ** sp.expand(2 * expr.exp))
         return super()._print_Pow(expr)
+
+    def _print_Transpose(self, expr: Any) -> str:
+        return str(super()._print_Transpose(expr)).removesuffix("^{T}") + r"^{\top}"
 
     def _print_polygamma(self, expr: Any, exp: str | None = None) -> str:
         order, argument = expr.args
@@ -67,6 +73,24 @@ def latex(expression: Any) -> str:
     return str(
         _Printer({"ln_notation": True, "mat_str": "pmatrix", "mat_delim": ""}).doprint(expression)
     )
+
+
+def readable(text: str) -> str:
+    """A prior's name with Greek letters and raised powers, for where LaTeX is not typeset.
+
+    >>> readable("1/sigma^3"), readable("1/lam^(1/2)")
+    ('1/σ³', '1/√λ')
+    """
+
+    def letter(word: re.Match[str]) -> str:
+        name = "lamda" if word[0] in ("lam", "lambda") else word[0]  # Unicode's spelling.
+        try:
+            return unicodedata.lookup(f"GREEK SMALL LETTER {name}")
+        except KeyError:
+            return word[0]
+
+    text = re.sub(r"(\w+)\^\(1/2\)", r"√\1", re.sub(r"\b[a-z]+\b", letter, text))
+    return re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), text)
 
 
 def equation(left: Any, *sides: Any, relation: str = "=") -> str:

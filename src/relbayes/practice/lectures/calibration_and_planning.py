@@ -79,18 +79,18 @@ def exact_coverage(given: Given) -> Problem:
     return Problem(
         title="Coverage without simulation",
         statement=r"""
-            A company rule sets the log safe life at $\bar y-ks$, from $n$ tests with normal log
+            A company rule sets the log safe life at $\bar y-Ks$, from $n$ tests with normal log
             lives. Write a function for the probability that this lies below $\mu-3\sigma$. Then
-            see what it says of the tempting rule $k=3$.""",
+            see what it says of the tempting rule $K=3$.""",
         answers={
             "rule_coverage": Function(
-                "a function of `k, n`.",
+                "a function of `K, n`.",
                 _coverage,
                 cases=[(3, 5), (6.5, 3), (4.2, 12)],
                 mistakes=[
                     (
                         lambda k, n: 1 - _coverage(k, n),
-                        "Wrong tail: a larger $k$ is more cautious, so the coverage must rise.",
+                        "Wrong tail: a larger $K$ is more cautious, so the coverage must rise.",
                     ),
                     (
                         lambda k, n: stats.nct.cdf(k * n**0.5, n, 3 * n**0.5),
@@ -112,9 +112,9 @@ def exact_coverage(given: Given) -> Problem:
             "That ratio is noncentral $t$: `stats.nct.cdf(x, degrees_of_freedom, shift)`.",
         ],
         solution=rf"""
-            The bound holds when $\sqrt n\,(\bar y-\mu+3\sigma)/s\le k\sqrt n$. The left side is
+            The bound holds when $\sqrt n\,(\bar y-\mu+3\sigma)/s\le K\sqrt n$. The left side is
             noncentral $t$ on $n-1$ degrees of freedom with shift $3\sqrt n$, whatever $\mu$ and
-            $\sigma$ are, so the coverage is its distribution function at $k\sqrt n$. For $k=3$ it
+            $\sigma$ are, so the coverage is its distribution function at $K\sqrt n$. For $K=3$ it
             is ${tex(_coverage(3, 5), 2)}$ with five tests and ${tex(_coverage(3, 100), 2)}$ with a
             hundred. An estimate is not a bound, however many tests it rests on.""",
     )

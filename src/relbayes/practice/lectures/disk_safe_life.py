@@ -134,13 +134,13 @@ def three_bounds(given: Given) -> Problem:
             ),
         },
         hints=[
-            r"Both are $\bar y-k\,s_\nu$. Only $\nu$ differs: $n-1$, or $n-1+q-1$.",
-            "`k = stats.nct.ppf(0.95, nu, 3 * np.sqrt(n)) / np.sqrt(n)`.",
+            r"Both are $\bar y-K\,s_\nu$. Only $\nu$ differs: $n-1$, or $n-1+q-1$.",
+            "`K = stats.nct.ppf(0.95, nu, 3 * np.sqrt(n)) / np.sqrt(n)`.",
         ],
         solution=rf"""
             The log lives have $\bar y={tex(mean, 5)}$ and $s={tex(s)}$. The prior gives $\nu=3$,
-            so $s_\nu={tex(pooled)}$ and $k={tex(_factor(3, 3))}$, and the credible bound is
-            ${tex(credible)}$ cycles. The tolerance bound has $\nu=2$ and $k={tex(_factor(3, 2))}$,
+            so $s_\nu={tex(pooled)}$ and $K={tex(_factor(3, 3))}$, and the credible bound is
+            ${tex(credible)}$ cycles. The tolerance bound has $\nu=2$ and $K={tex(_factor(3, 2))}$,
             and is ${tex(tolerance)}$ cycles. The plug-in recipe would claim ${tex(plug_in)}$
             cycles, which holds with a posterior probability of only ${tex(holds, 2)}$.""",
     )

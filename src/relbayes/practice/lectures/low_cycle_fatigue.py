@@ -82,8 +82,9 @@ def rare_life(given: Given) -> Problem:
         title="A life far in the tail",
         statement=rf"""
             A line is fitted to ${n}$ specimens, with $\mathrm{{SSE}}={sse}$. At the service strain
-            it gives a log life of $x_*\hat\theta={line}$, and $h={h}$. Find the life in cycles at
-            the failure probability ${tex(p)}$, for the prior $1/\sigma^2$ read in two ways.""",
+            it gives a log life of $\tilde x\hat\theta={line}$, and $h={h}$. Find the life in
+            cycles at the failure probability ${tex(p)}$, for the prior $1/\sigma^2$ read in two
+            ways.""",
         answers={
             "life_over_variance": Number(
                 r"the life if the prior is a density over $\sigma^2$.",
@@ -118,12 +119,12 @@ def rare_life(given: Given) -> Problem:
         },
         hints=[
             r"$\nu=n-k+q-2$ over $\sigma^2$, and one more over $\sigma$. Here $k=2$ and $q=2$.",
-            r"$\ln N_p=x_*\hat\theta+t_\nu(p)\,s\sqrt{1+h}$, with `stats.t.ppf(p, nu)`.",
+            r"$\ln N_p=\tilde x\hat\theta+t_\nu(p)\,s\sqrt{1+h}$, with `stats.t.ppf(p, nu)`.",
         ],
         solution=rf"""
             Over $\sigma^2$, $\nu={dof}$, so $s={tex(math.sqrt(sse / dof))}$ and
             $t_\nu(p)={tex(stats.t.ppf(p, dof))}$. Then
-            $$\ln N_p=x_*\hat\theta+t_\nu(p)\,s\sqrt{{1+h}}={tex(math.log(life()))},$$
+            $$\ln N_p=\tilde x\hat\theta+t_\nu(p)\,s\sqrt{{1+h}}={tex(math.log(life()))},$$
             which is ${tex(life(), 3)}$ cycles. Over $\sigma$, $\nu={dof + 1}$, which shrinks both
             $s$ and the quantile and gives ${tex(life(dof + 1), 3)}$ cycles. The same words,
             "$q=2$", have bought ${tex(life(dof + 1) / life(), 2)}$ times the life without a single
