@@ -132,6 +132,14 @@ def test_an_average_of_models_that_disagree_is_said_to_be_one():
     assert "disagree" not in repr(analyze_life(EXAMPLES / "life.csv", at=5000))
 
 
+def test_the_exponential_is_not_tried_under_priors_that_cannot_move_it():
+    found = analyze_life(table("hours|410|780|1600+"), models="exponential")
+    bounds = found.section("priors").parts[-1].frame["B10, at least"]
+    assert bounds.is_unique
+    assert len(bounds) > 1
+    assert not any("Weibull" in sentence for sentence in found.assumptions)
+
+
 def test_a_random_limit_counts_whenever_the_fixed_one_does(tmp_path):
     # This prior costs Model IIa its evidence only by being wide.
     (prior := tmp_path / "p.toml").write_text('[sigma_f]\ndist = "uniform"\nlow = 0\nhigh = 1')

@@ -87,7 +87,7 @@ class LifeStudy(Study):
         self.at, self.fraction, self.unit = question.at, question.fraction, records.unit
         self.confidence, self.level = question.confidence, percent(question.confidence)
         self.b_life, self.mission = f"{question.b} life", question.mission
-        self.longest = longest_time(self.data)
+        self.longest, self.has_shape = longest_time(self.data), models != ["exponential"]
         self.ml = ClassicalLife(self.data, question)
         self.average: Any = None
         try:
@@ -162,7 +162,9 @@ class LifeStudy(Study):
             ]
             * (len(self.models) > 1),
             f"The Weibull shape lies between {low} and {high} (--shape-range), uniformly in its "
-            "logarithm. The lognormal model gets the same range of scatter.",
+            "logarithm. The lognormal model gets the same range of scatter."
+            if self.has_shape
+            else "The failure rate is constant: the units neither wear out nor fail young.",
             f"The guessed life of {number(guess, self.unit)} (--guess) counts as one more failure."
             if guess
             else "Nothing is known beforehand about how long the units last (no --guess).",
@@ -257,7 +259,7 @@ class LifeStudy(Study):
             "than you can accept, the data do not settle it: justify a prior, or test more units.",
         )
         rows = {
-            f"{prior}{' (used)' * (prior == self.prior)}": self.question.row(figures)
+            self._label(prior): self.question.row(figures)
             for prior, figures in self.alternatives.items()
         }
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("prior")
@@ -265,6 +267,10 @@ class LifeStudy(Study):
 
     def classical(self) -> Iterator[Part]:
         return self.ml.parts()
+
+    def _label(self, prior: LifePrior) -> str:
+        shown = prior if self.has_shape else dataclasses.replace(prior, shape_range=None)
+        return f"{shown}{' (used)' * (prior == self.prior)}"
 
     def _models_sentence(self) -> str:
         weights = sorted(self.average.probabilities.items(), key=lambda item: -item[1])
@@ -325,11 +331,13 @@ class LifeStudy(Study):
 
     def _alternatives(self) -> Iterator[tuple[LifePrior, Figures]]:
         """The answer under each prior that gives one, beginning with the prior in use."""
-        priors = other_priors(self.prior)
+        shapes = self.prior.shape_range
+        priors = [p for p in other_priors(self.prior) if self.has_shape or p.shape_range == shapes]
         if self.average:
             yield self.prior, self.question.answer(self.average)
-        else:
-            priors = [dataclasses.replace(self.prior, guess=f * self.longest) for f in (1, 3, 10)]
+        if not (self.average and priors):
+            factors = (0.5, 2) if self.average else (1, 3, 10)
+            priors = [dataclasses.replace(self.prior, guess=f * self.longest) for f in factors]
         for prior in priors:
             with collected_warnings():  # They concern a prior that the user did not choose.
                 average = attempt(compare_life_models, self.data, prior, models=self.models)[0]

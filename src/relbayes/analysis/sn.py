@@ -131,7 +131,7 @@ class SNStudy(Study):
                 self.ml, reason = attempt(compare_sn_fits, self.data, models)
             for why in self.ml.failed.values() if self.ml else [reason]:
                 warn(f"No maximum likelihood fit, so the prior matters. {without_advice(why)}")
-            self.bayes = compare_sn_posteriors(self.data, models, priors=priors or None, **sampling)
+            self.bayes = compare_sn_posteriors(self.data, models, prior=priors or None, **sampling)
             self.support = {name: p.log_evidence for name, p in self.bayes.posteriors.items()}
             self.design = {name: question.bounds(p) for name, p in self.bayes.posteriors.items()}
         found = plausible(self.support)
@@ -280,7 +280,7 @@ class SNStudy(Study):
 
         question = self.question
         caption = f"The tests and Model {self.lead}, which gives the answer."
-        asked = {"probability": question.fraction, "ratio": question.ratio}
+        asked = {"fraction": question.fraction, "ratio": question.ratio}
         if self.bayes is None:
             yield picture(caption, plots.plot_fit, self.ml.fits[self.lead], **asked)
             return
@@ -325,7 +325,7 @@ class SNStudy(Study):
         for label, priors in other_priors(self.data, posterior, self.own_priors or {}).items():
             with collected_warnings():  # They concern priors that the user did not choose.
                 other, reason = attempt(
-                    sn_posterior, self.data, self.lead, priors=priors, draws=draws, rng=self.seed
+                    sn_posterior, self.data, self.lead, prior=priors, draws=draws, rng=self.seed
                 )
             if other and other.draws.converged:
                 rows[label] = self.question.labelled(self.question.bounds(other))
