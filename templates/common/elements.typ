@@ -18,7 +18,7 @@
   }
 }
 
-#let with-next(body) = block(width: 100%, sticky: true, body)
+#let lead-in(words) = block(width: 100%, sticky: true, par(words))
 
 #let displayed(formula, number) = block(width: 100%, breakable: false, above: 0.9em, below: 0.9em,
   layout(room => {
@@ -59,7 +59,7 @@
 
 // Columns get their natural width if there is room, and otherwise share it as a browser does:
 // never less than their longest word. If even that is too wide, the type is made smaller.
-#let data-table(caption, header-rows, rows) = layout(room => {
+#let data-table(caption, header-rows, rows, ..notes) = layout(room => {
   set par(justify: false, leading: 0.5em)
   let size = 0.9 * text.size
   let pad = 0.5 * size
@@ -95,6 +95,7 @@
     set align(center)
     if caption != none { block(sticky: true, below: 0.6em, text(size: size, emph(caption))) }
     body
+    notes.pos().join()
   })
 })
 

@@ -204,9 +204,10 @@ end
 
 -- A page break must not part an equation from its lead-in, nor a table from its notes.
 local function keep_together(blocks)
-  local function is_equation(inline)
-    return inline.t == "RawInline" and inline.text:find("^#displayed")
+  local function calls(element, name)
+    return element and element.format == "typst" and element.text:find("#" .. name, 1, true) == 1
   end
+  local function is_equation(inline) return calls(inline, "displayed") end
   local kept = pandoc.List()
   for _, block in ipairs(blocks) do
     if block.t == "Para" and block.content:find_if(is_equation) then
@@ -221,7 +222,7 @@ local function keep_together(blocks)
         if is_equation(inline) then
           flush()
           if #kept > 0 and kept[#kept].t == "Para" then
-            kept:insert(raw_block("#with-next(par" .. content({ kept:remove() }) .. ")"))
+            kept:insert(raw_block("#lead-in" .. content({ kept:remove() })))
           end
           kept:insert(raw_block(inline.text))
         else
@@ -229,10 +230,9 @@ local function keep_together(blocks)
         end
       end
       flush()
+    elseif calls(block, "table-notes") and calls(kept[#kept], "data-table") then
+      kept:insert(raw_block(kept:remove().text .. "[" .. block.text .. "]"))
     else
-      if #kept > 0 and block.t == "RawBlock" and block.text:find("^#table%-notes") then
-        kept:insert(raw_block("#with-next" .. content({ kept:remove() })))
-      end
       kept:insert(block)
     end
   end
