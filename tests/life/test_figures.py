@@ -98,3 +98,9 @@ def test_a_steep_averaged_reliability_is_drawn_where_it_is():
     times, values = curve(figure, "model average, median")
     exact = posterior.reliability_quantiles(times[130:175:5], 0.5)[0]
     assert values[130:175:5] == pytest.approx(exact, abs=0.01)
+
+
+def test_rare_failures_are_drawn_among_many_survivors():
+    failures = [230.0, 334.0, 423.0, 990.0, 1009.0, 1510.0]
+    figure = plot_life_data(LifeData(failures, np.linspace(50, 2050, 1700)))
+    assert list(curve(figure, "failed")[0]) == failures

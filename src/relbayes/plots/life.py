@@ -50,11 +50,16 @@ _MOST_ROWS = 120
 def plot_life_data(data: LifeData) -> Figure:
     """One line for each unit, from new to when it failed or was last seen.
 
-    Of more than 120 units, 120 evenly spaced in order of age are drawn.
+    Of more than 120 units, 120 evenly spaced in order of age are drawn, and the failures too
+    unless they also are more than 120.
     """
     figure, ax = new_figure(alt="A horizontal line for each unit, marked where it failed.")
     ranks = np.linspace(1, checked(data).n_units, min(data.n_units, _MOST_ROWS)).round()
-    rows = np.searchsorted(np.cumsum(data.counts), ranks)
+    last = np.cumsum(data.counts)
+    if data.n_failures <= _MOST_ROWS:
+        for row in np.flatnonzero(np.isfinite(data.upper)):
+            ranks = np.union1d(ranks, last[row] - np.arange(data.counts[row]))
+    rows = np.searchsorted(last, ranks)
     lower, upper = data.lower[rows], data.upper[rows]
     exact, right, left, between = kinds(lower, upper)
     ax.hlines(ranks, 0, lower, color=GREY, linewidth=0.6)
