@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from relbayes.betalike import approximate, logistic_posterior, poisson_posterior, renewal_exactly
-from relbayes.errors import InputError
+from relbayes.errors import ConvergenceError, InputError
 from relbayes.explorers.betalike import (
     logistic_explorer,
     maxent_explorer,
@@ -113,7 +113,11 @@ def test_the_maxent_explorer_finds_the_normal_and_names_an_impossible_setting():
     assert "must exceed skewness² + 1 = 5" in explorer.set(skewness=2).reading
 
 
-def test_explorers_keep_the_exact_answer_where_maxent_fails():
+def test_explorers_keep_the_exact_answer_where_maxent_fails(monkeypatch):
+    def fail(theta):  # Whether the rarest setting converges turns on rounding.
+        raise ConvergenceError("No MaxEnt density could be verified.")
+
+    monkeypatch.setattr("relbayes.explorers.betalike.approximate", fail)
     rare = poisson_explorer().set(period=1, events=6, question="more than m")
     assert rare.picture and "too heavy for a MaxEnt density" in rare.reading
     bursts = renewal_explorer().set(shape=0.5)

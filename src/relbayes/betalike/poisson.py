@@ -10,6 +10,7 @@ from scipy import stats
 from relbayes.betalike import regression
 from relbayes.betalike.linear import Poisson
 from relbayes.betalike.links import Exactly, Link, Linked, MoreThan, NoEvent
+from relbayes.betalike.log_gamma import LogGamma
 from relbayes.betalike.predictors import Predictors
 from relbayes.betalike.probability import ProbabilityDistribution, count_event
 from relbayes.betalike.rate import Rate
@@ -52,10 +53,8 @@ class PoissonPosterior(regression.RegressionPosterior):
 
     def _probability(self, link: Link, event: str, at: Any) -> ProbabilityDistribution:
         row, where, notes = self._locate(at)
-        if row.size == 1:
-            latent = stats.loggamma(self._model.events.sum(), -math.log(self._model.size.sum()))
-        else:
-            latent = self._marginal(row)
+        pooled = LogGamma(self._model.events.sum(), self._model.size.sum())
+        latent = pooled if row.size == 1 else self._marginal(row)
         return ProbabilityDistribution(Linked(latent, link), event + where, notes)
 
     def _caption(self) -> str:
