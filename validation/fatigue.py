@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from relbayes.analysis.life_question import plausible
 from relbayes.data import simulated_sn_truth
 from relbayes.errors import RelbayesWarning
 from relbayes.fatigue import (
@@ -16,6 +17,7 @@ from relbayes.fatigue import (
     SNData,
     SNFit,
     SNModel,
+    SNPosterior,
     equivalent_stress,
     fit_sn,
     profile,
@@ -97,7 +99,7 @@ def _paper() -> Iterator[Row]:
         "39.88",
         float(simulated_sn_truth().limit_distribution().mean()),
         "Ours is at the paper's rounded estimates, μ_f = 1.6 and σ_f = 0.04. The printed figure "
-        "appears to be the Weibull scale, 10^μ_f = 39.8, and not the mean.",
+        "is close to the Weibull scale, 10^μ_f = 39.8, but the rounding is too coarse to tell.",
     )
     yield Row(
         "Second argument of the priors N(m, s)",
@@ -122,36 +124,71 @@ def _paper() -> Iterator[Row]:
     )
 
 
-def _coverage(repeats: int = 300) -> Iterator[Row]:
+def _rate(what: str, held: np.ndarray, remark: str) -> Row:
+    limits = stats.binomtest(int(held.sum()), held.size).proportion_ci()
+    return Row(
+        what,
+        f"{held.size} simulated sets of 12 tests, default priors",
+        "0.95 nominal",
+        float(held.mean()),
+        f"95% limits {limits.low:.2f} to {limits.high:.2f}, for one true curve. {remark}",
+    )
+
+
+def _quiet_posterior(data: SNData, model: str, rng: np.random.Generator) -> SNPosterior:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RelbayesWarning)
+        return sn_posterior(data, model, draws=4000, workers=1, rng=rng)
+
+
+def _coverage_with_a_fixed_limit(repeats: int = 300) -> Iterator[Row]:
     """How often a design curve from twelve simulated tests lies below the true curve."""
     truth = SNCurve("Ia", {"A1": 9, "A2": -2, "A3": 30, "tau": 0.25})
     plan, stress, cycles = np.repeat([33, 40, 55, 80], 3), 50, 1e9
 
     def holds(_: int, rng: np.random.Generator) -> tuple[bool, bool]:
-        data = truth.simulate(plan, runout_at=5e7, rng=rng)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RelbayesWarning)
-            posterior = sn_posterior(data, draws=4000, workers=1, rng=rng)
+        posterior = _quiet_posterior(truth.simulate(plan, runout_at=5e7, rng=rng), "Ia", rng)
         return (
             posterior.design_life(stress) <= truth.life_quantile(stress, 0.05),
             posterior.design_strength(cycles) <= truth.strength_quantile(cycles, 0.05),
         )
 
-    shares = np.mean(parallel_map(holds, range(repeats), rng=1), axis=0)
+    outcomes = np.transpose(parallel_map(holds, range(repeats), rng=1))
     labels = "design life among the tested stresses", "design strength at 20 times the longest test"
-    for label, share in zip(labels, shares, strict=True):
-        yield Row(
-            f"Model Ia, default priors: how often the 95% {label} holds",
-            f"{repeats} simulated sets of 12 tests",
-            "0.95 nominal",
-            float(share),
-            "A posterior probability is not a long-run rate. This is the rate for one true curve.",
-        )
+    for label, held in zip(labels, outcomes, strict=True):
+        what = f"Model Ia, true and fitted: how often the 95% {label} holds"
+        yield _rate(what, held, "It takes the model to be right, even beyond the tests.")
+
+
+def _coverage_with_a_random_limit(repeats: int = 100) -> Iterator[Row]:
+    """The same under the right model, two wrong ones, and the lowest that the tests support."""
+    values = {name: v for name, v in simulated_sn_truth().parameters.items() if name != "q"}
+    truth, plan, cycles = SNCurve("IIb", values), np.repeat([37, 44, 58, 80], 3), 2e7
+    remarks = {
+        "IIb": "The model is right.",
+        "IIa": "The model's limit has a lighter lower tail than the true one.",
+        "Ia": "A fixed limit allows no weak specimens.",
+    }
+
+    def bounds(_: int, rng: np.random.Generator) -> list[float]:
+        data = truth.simulate(plan, runout_at=cycles, rng=rng)
+        fits = {model: _quiet_posterior(data, model, rng) for model in remarks}
+        found = {model: fit.design_strength(cycles) for model, fit in fits.items()}
+        supported = plausible({model: fit.log_evidence for model, fit in fits.items()})
+        return [*found.values(), min(found[model] for model in supported)]
+
+    strengths = np.transpose(parallel_map(bounds, range(repeats), rng=1))
+    cases = {f"Model {model} fitted": remark for model, remark in remarks.items()}
+    cases["the lowest of those plausible"] = "`relbayes analyze sn` gives this bound or a lower."
+    for (case, remark), found in zip(cases.items(), strengths, strict=True):
+        what = f"Model IIb true, {case}: how often the 95% design strength at 2×10⁷ cycles holds"
+        yield _rate(what, found <= truth.strength_quantile(cycles, 0.05), remark)
 
 
 def rows(data: Path | None) -> Iterator[Row]:
     """The fits need the public data, and are left out without them."""
     yield from _paper()
-    yield from _coverage()
+    yield from _coverage_with_a_fixed_limit()
+    yield from _coverage_with_a_random_limit()
     if data is not None:
         yield from _laminate(laminate(data))
