@@ -16,7 +16,7 @@ from relbayes.errors import (
     NotIdentifiedError,
     NotIdentifiedWarning,
 )
-from relbayes.fatigue import SNData, SNLikelihood, compare_sn_fits, fit_logarithmic, fit_sn
+from relbayes.fatigue import SNCurve, SNData, SNLikelihood, compare_sn_fits, fit_logarithmic, fit_sn
 
 STRESS = np.repeat([35.0, 40, 50, 70], 3)
 EXACT = 1e9 / (STRESS - 30) ** 2
@@ -129,6 +129,14 @@ def test_one_ratio_drops_q_and_says_so(small):
     with pytest.warns(NotIdentifiedWarning, match="one cycle ratio"):
         fit = fit_sn(SNData(small.stress, small.cycles, runout=small.runout, ratio=-1))
     assert dict(fit.parameters) == dict(fit_sn(small).parameters)
+
+
+def test_an_exponent_that_no_material_has_is_reported():
+    truth = SNCurve("Ia", {"A1": 9, "A2": -2, "A3": 30, "q": -0.5, "tau": 0.1})
+    ratio = np.tile([-1, 0, 0.5], 10)
+    stress = np.repeat([28, 40, 50, 65, 90], 6) * (1 - ratio) ** 0.5
+    with pytest.warns(NotIdentifiedWarning, match="q is .0.[45].*outside the range"):
+        fit_sn(truth.simulate(stress, ratio=ratio, runout_at=1e8, rng=1))
 
 
 def test_a_limit_with_no_runouts_near_it_is_called_an_extrapolation():

@@ -63,6 +63,18 @@ def require_identified(data: SNData, parameters: int) -> None:
         )
 
 
+def exponent_fault(curve: SNCurve) -> str | None:
+    """Why the estimate of q is not to be believed, if it is not."""
+    q = curve.parameters.get("q", 0)
+    if 0 <= q <= 1:
+        return None
+    return (
+        f"q is {format_number(q, plain=True)}, outside the range from 0 (only the peak stress "
+        "matters) to 1 (only the stress range does). Check the cycle ratios, and test each at "
+        "several stresses before predicting for another"
+    )
+
+
 def limit_fault(data: SNData, curve: SNCurve) -> str | None:
     """Why the fatigue limit is an extrapolation, if it is."""
     stress = data.equivalent_stress(curve.parameters.get("q"))

@@ -96,7 +96,8 @@ def fit_sn(data: SNData, model: str | SNModel = "Ia") -> SNFit:
     """Fit a model by maximum likelihood, run-outs included. No starting values are needed.
 
     Raises `NotIdentifiedError` or `NoMaximumError` if the tests cannot fix the curve. Warns
-    if the maximum is on a boundary, a cusp or a ridge, or if the limit is an extrapolation.
+    if the maximum is on a boundary, a cusp or a ridge, if q is outside 0 to 1, or if the
+    limit is an extrapolation.
     """
     fit, cautions = quiet_fit(data, model)
     for caution in cautions:
@@ -140,6 +141,8 @@ def quiet_fit(data: SNData, model: str | SNModel) -> tuple[SNFit, list[RelbayesW
                 "as well as these. Prefer a simpler model or a Bayesian fit."
             )
         )
+    if "q" not in edges and (fault := diagnosis.exponent_fault(curve)):
+        cautions.append(NotIdentifiedWarning(f"Model {model.name}: {fault}."))
     no_limit = edges.get("A3", edges.get("mu_f")) == -1
     if not no_limit and (fault := diagnosis.limit_fault(data, curve)):
         cautions.append(NotIdentifiedWarning(f"Model {model.name}: {fault}."))
