@@ -144,6 +144,7 @@ def test_sn_keys_prior_file_and_seed(tmp_path):
     assert math.isfinite(model["log_evidence"] + model["waic"])
     assert 200 < model["posterior"]["A3"]["mean"] < 250 < model["mle"]["A3"]
     assert any("cut off by its prior" in warning for warning in first["warnings"])
+    assert any("rests on one fixed fatigue limit" in warning for warning in first["warnings"])
 
 
 @pytest.mark.parametrize(

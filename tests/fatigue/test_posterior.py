@@ -51,7 +51,7 @@ def posterior(specimens):
 
 @pytest.fixture(scope="module")
 def fixed(small):
-    return sn_posterior(small, prior=FIRM, rng=1)
+    return sn_posterior(small, "Ia", prior=FIRM, rng=1)
 
 
 def curves(posterior, count):
@@ -230,22 +230,22 @@ def test_one_failed_model_does_not_stop_a_comparison(small):
 
 def test_a_bound_that_cuts_the_posterior_is_reported(small):
     with pytest.warns(PriorSensitivityWarning, match="tau is cut off by its prior's bound at 0.5"):
-        posterior = sn_posterior(small, prior=FIRM | {"tau": stats.uniform(0.5, 1)}, rng=1)
+        posterior = sn_posterior(small, "Ia", prior=FIRM | {"tau": stats.uniform(0.5, 1)}, rng=1)
     with pytest.raises(NoMaximumError, match="edge of the prior"):
         posterior.laplace()
 
 
 def test_too_few_draws_fail_their_check(small):
     with pytest.warns(ConvergenceWarning, match="cannot be trusted"):
-        assert not sn_posterior(small, prior=FIRM, draws=100, rng=1).draws.converged
+        assert not sn_posterior(small, "Ia", prior=FIRM, draws=100, rng=1).draws.converged
 
 
 def test_one_stress_level_needs_the_users_priors():
     data = SNData([50] * 3, [1e6, 2e6, 4e6])
     with pytest.raises(NotIdentifiedError, match="default priors of A1, A2"):
-        sn_posterior(data)
+        sn_posterior(data, "Ia")
     with pytest.warns(NotIdentifiedWarning, match="The priors supply the rest"):
-        posterior = sn_posterior(data, prior=FIRM, rng=1)
+        posterior = sn_posterior(data, "Ia", prior=FIRM, rng=1)
     assert posterior.life_quantile(50) == pytest.approx(2e6, rel=0.2)
 
 
@@ -258,4 +258,4 @@ def test_lives_exactly_on_a_curve_have_no_posterior(model):
 
 def test_priors_in_the_wrong_unit_are_refused(small):
     with pytest.raises(InputError, match="rule out these data"):
-        sn_posterior(small, prior={"A3": stats.uniform(200, 50)}, rng=1)
+        sn_posterior(small, "Ia", prior={"A3": stats.uniform(200, 50)}, rng=1)

@@ -74,7 +74,7 @@ def test_the_papers_second_argument_is_a_standard_deviation():
 )
 def test_bad_priors_are_named(small, priors, message):
     with pytest.raises(InputError, match=message):
-        sn_posterior(small, prior=priors)
+        sn_posterior(small, "Ia", prior=priors)
 
 
 @pytest.mark.parametrize(

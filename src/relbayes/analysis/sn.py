@@ -137,6 +137,12 @@ class SNStudy(Study):
         found = plausible(self.support)
         found += [wider for fixed, wider in _WITH_RANDOM_LIMIT.items() if fixed in found]
         self.plausible = [name for name in self.support if name in found]
+        if self.bayes and not any(SNModel.named(name).random_limit for name in self.plausible):
+            warn(
+                "The answer rests on one fixed fatigue limit. If the limit varies between "
+                "specimens, such a bound is often unsafe. Add a random limit to --models: IIa "
+                "beside Ia, or IIc beside Ib."
+            )
         self.lead = self._lowest("life" if question.stress else "strength")
         question.warn_beyond_tests(self.design[self._lowest("strength")]["strength"])
 

@@ -39,7 +39,7 @@ from relbayes.inference.parallel import parallel_map
 
 def sn_posterior(
     data: SNData,
-    model: str | SNModel = "Ia",
+    model: str | SNModel,
     *,
     prior: Priors | None = None,
     draws: int = 8000,
@@ -48,8 +48,9 @@ def sn_posterior(
 ) -> SNPosterior:
     """Sample a model's posterior, and estimate its evidence. There is nothing to tune.
 
-    `prior` gives a frozen SciPy distribution for any of the parameters; the rest get
-    defaults that scale with the data, which the result's `prior` states. Warns if the draws
+    `model` has no default, since a bound holds only if its model does: `compare_sn_posteriors`
+    tries several. `prior` gives a frozen SciPy distribution for any of the parameters; the rest
+    get defaults that scale with the data, which the result's `prior` states. Warns if the draws
     fail their checks, if a prior's bound cuts the posterior, or if the tests say too little.
     """
     likelihood = SNLikelihood(data, model)
