@@ -48,8 +48,9 @@ def _both(factory: Callable[[], Explorer]) -> tuple[float, float]:
             plain.set(**settings).figure().savefig(io.BytesIO(), format="png", dpi=DPI)
 
     inputs = {name: plain.controls[name].widget(value) for name, value in plain.settings.items()}
-    widgets.interactive(redraw, **inputs)
-    with contextlib.redirect_stdout(io.StringIO()):  # Outside a kernel it clears the terminal.
+    # Outside a kernel it clears the terminal.
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        widgets.interactive(redraw, **inputs)
         return ours, _median_move(plain, list(inputs.values()))
 
 

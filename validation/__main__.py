@@ -8,7 +8,7 @@ from pathlib import Path
 from relbayes.core import format_number
 from validation.row import Row
 
-TOPICS = ("updating", "symbolic", "regression", "safelife", "betalike", "life", "fatigue")
+TOPICS = ("updating", "symbolic", "regression", "safelife", "betalike", "life", "fatigue", "analysis")
 INTRODUCTION = """\
 # Validation
 
