@@ -1,6 +1,8 @@
 """The tables of docs/python.md and each public module's ``__all__`` name the same things."""
 
+import ast
 import importlib
+import json
 import pkgutil
 import re
 from collections import defaultdict
@@ -11,7 +13,7 @@ import pytest
 import relbayes
 
 PAGE = Path(__file__).parents[1] / "docs" / "python.md"
-INTERNAL = {"relbayes.cli", "relbayes.resources"}
+INTERNAL = {"relbayes.cli"}
 MODULE = re.compile(r"`(relbayes[\w.]*)`")
 NAME = re.compile(r"`(\w+)`")
 
@@ -49,3 +51,18 @@ def test_the_page_lists_exactly_what_a_module_exports(name):
     module = importlib.import_module(name)
     assert LISTED[name] == set(module.__all__)
     assert [public for public in module.__all__ if not hasattr(module, public)] == []
+
+
+def test_notebooks_import_only_public_names():
+    """Users keep their copies of these, which must still run after an upgrade."""
+    used = set()
+    for folder in "lecture_notebooks", "exercises", "templates":
+        for path in (PAGE.parents[1] / folder).rglob("*.ipynb"):
+            cells = json.loads(path.read_bytes())["cells"]
+            code = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+            for node in ast.walk(ast.parse(code)):
+                if isinstance(node, ast.ImportFrom) and node.module.startswith("relbayes"):
+                    used |= {f"{node.module}.{alias.name}" for alias in node.names}
+    public = {f"{module}.{name}" for module, names in LISTED.items() for name in names}
+    assert "relbayes.practice.Sheet" in used
+    assert used - public - set(LISTED) == set()

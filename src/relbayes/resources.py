@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+__all__ = ["EXAMPLES"]
+
 _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.parent.parent
 
