@@ -28,6 +28,8 @@ import pathlib, resource, sys, time
 from benchmarks import fatigue
 fatigue._posterior(fatigue.laminate(pathlib.Path(sys.argv[1])), sys.argv[2]).criteria
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+if sys.platform == "linux":  # There that figure includes the parent's peak.
+    peak = int(pathlib.Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 print(time.process_time(), peak / (1e6 if sys.platform == "darwin" else 1e3))
 """
 

@@ -1,4 +1,8 @@
-"""Each named family derived in a new process, beside SymPy's own integral or sum."""
+"""Each named family derived in a new process, beside SymPy's own integral or sum.
+
+Both times are processor time for the Fisher information. "In all" adds start-up and the Jeffreys
+and ALI priors, and the target is met only by a closed form.
+"""
 
 import itertools
 import subprocess
@@ -57,10 +61,10 @@ def run(data: Path | None) -> Iterator[Measurement]:
         total, information, closed = map(float, output.split())
         baseline, used = _baseline(family(name))
         yield Measurement(
-            f"{name}: processor time",
-            f"information {information:.2f} s; with start-up, Jeffreys and ALI {total:.1f} s",
-            f"plain SymPy, information: {baseline}",
+            name,
+            f"{information:.2f} s; {total:.1f} s in all",
+            baseline,
             used and used / information,
-            f"closed form in {TARGET:g} s from cold",
+            f"{TARGET:g} s in all",
             bool(closed) and total <= TARGET,
         )
