@@ -16,7 +16,10 @@ Published figures beside those relbayes computes, with the reason for each diffe
 rounding. `python -m validation --data DIR` writes this page. `DIR` holds public data sets that the
 project may not redistribute (see [Architecture](architecture.md#public-data)); without it their
 rows are left out. The test suite also checks the numerics against closed forms, brute-force
-integration and simulation."""
+integration and simulation.
+
+Where a source is marked "evaluated", it gives a formula and no number: the figure under "published"
+is that formula worked out for the case named. A "nominal" figure is the level that a bound claims."""
 
 
 def line(row: Row) -> str:
