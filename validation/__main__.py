@@ -8,7 +8,16 @@ from pathlib import Path
 from relbayes.core import format_number
 from validation.row import Row
 
-TOPICS = ("updating", "symbolic", "regression", "safelife", "betalike", "life", "fatigue", "analysis")
+TOPICS = (
+    "updating",
+    "symbolic",
+    "regression",
+    "safelife",
+    "betalike",
+    "life",
+    "fatigue",
+    "analysis",
+)
 INTRODUCTION = """\
 # Validation
 
@@ -19,7 +28,7 @@ rows are left out. The test suite also checks the numerics against closed forms,
 integration and simulation.
 
 Where a source is marked "evaluated", it gives a formula and no number: the figure under "published"
-is that formula worked out for the case named. A "nominal" figure is the level that a bound claims."""
+is that formula worked out for the case named. A "nominal" figure is the level a bound claims."""
 
 
 def line(row: Row) -> str:
