@@ -115,6 +115,7 @@ def test_default_priors_give_the_same_answer_in_any_units(specimens):
     assert 1e3 * other.design_life(55 * 6.895e6) == pytest.approx(one.design_life(55), rel=0.03)
 
 
+@pytest.mark.filterwarnings("ignore:.*no run-out lies near")
 def test_draws_are_the_same_with_any_number_of_workers(small):
     one, two = (sn_posterior(small, "IIa", draws=4000, workers=n, rng=3) for n in (1, 2))
     assert np.array_equal(one.draws.chains, two.draws.chains)

@@ -8,6 +8,7 @@ import types
 import warnings
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from relbayes.errors import DataWarning, InputError
 from relbayes.inference import parallel, parallel_map, progress
@@ -106,3 +107,13 @@ def test_a_notebook_shows_one_line_and_then_erases_it(run, monkeypatch):
     assert run(terminal=False) == ""
     assert shown[0].startswith("Working")
     assert shown[-1] == ""
+
+
+def test_a_task_gets_one_thread_and_the_caller_keeps_its_own():
+    def threads(*_):
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        before = threads()
+        assert parallel_map(threads, [0], workers=1)[0] <= {1}
+        assert threads() == before

@@ -1,5 +1,6 @@
 """Independent random tasks on all cores, with an answer that does not depend on how many."""
 
+import functools
 import time
 import warnings
 from collections.abc import Callable, Iterable
@@ -7,6 +8,7 @@ from typing import TypeVar
 
 import joblib
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from relbayes.core import checks
 from relbayes.core.types import Seed
@@ -67,8 +69,18 @@ def _run(
     item: Item,
     seed: np.random.SeedSequence,
 ) -> tuple[Answer, list[Warning]]:
-    """One task, with the warnings that a worker process would otherwise print or lose."""
-    with warnings.catch_warnings(record=True) as caught, muted():
+    """One task, with the warnings that a worker process would otherwise print or lose.
+
+    Linear algebra gets one thread wherever the task runs, since its rounding depends on how many.
+    """
+    with warnings.catch_warnings(record=True) as caught, muted(), _thread_pools().limit(limits=1):
         warnings.simplefilter("always")
         answer = function(item, np.random.default_rng(seed))
     return answer, [one.message for one in caught if isinstance(one.message, Warning)]
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  SciPy's own BLAS is found only once it is loaded.
+
+    return ThreadpoolController()
