@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pytest
@@ -17,6 +18,8 @@ api = pytest.importorskip("nbgrader.api")
 def nbgrader(course, *arguments):
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     environment = os.environ | {name: str(course / f".{name}") for name in private}
+    # nbgrader starts alembic by name, as if the virtual environment were activated.
+    environment["PATH"] = sysconfig.get_path("scripts") + os.pathsep + environment["PATH"]
     command = [sys.executable, "-m", "nbgrader", *arguments]
     done = subprocess.run(
         command, cwd=course, env=environment, capture_output=True, text=True, timeout=600
