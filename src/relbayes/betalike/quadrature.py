@@ -25,7 +25,7 @@ def gauss(edges: FloatArray, points: int) -> tuple[FloatArray, FloatArray]:
 def lobatto(points: int) -> tuple[FloatArray, FloatArray]:
     """The Gauss–Lobatto rule on (0, 1). It includes the ends, so it sees a cliff beside one."""
     last = legendre.Legendre.basis(points - 1)
-    nodes = np.concatenate([[-1.0], last.deriv().roots(), [1.0]])
+    nodes = np.concatenate([[-1.0], last.deriv().roots().real, [1.0]])
     return (nodes + 1) / 2, 1 / (points * (points - 1) * last(nodes) ** 2)
 
 
