@@ -3,15 +3,12 @@
 import copy
 import json
 import os
-import sys
 import tempfile
 import threading
 import warnings
 from pathlib import Path
-from typing import Any
 
 import nbformat
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
@@ -19,6 +16,7 @@ from nbformat import NotebookNode, ValidationError
 from nbformat.validator import normalize
 
 from relbayes.errors import InputError, ReportError
+from relbayes.reports.kernel import kernel_manager
 
 TIMEOUT = 600
 """Seconds that one cell may run."""
@@ -68,7 +66,7 @@ def execute(
     notebook = copy.deepcopy(notebook)
     current = [0]
     with tempfile.TemporaryDirectory(prefix="relbayes-") as scratch:
-        manager = _kernel_manager(Path(scratch))
+        manager = kernel_manager(Path(scratch))
         client = NotebookClient(
             notebook,
             km=manager,
@@ -105,20 +103,3 @@ def stop_all() -> None:
         for manager in _running:
             if process := getattr(manager.provisioner, "process", None):
                 process.kill()
-
-
-class _ThisInterpreter(KernelSpecManager):
-    """Ignores installed kernels, any of which may be a Python that lacks relbayes."""
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        options = ["--InlineBackend.figure_formats=retina", "--HistoryManager.enabled=False"]
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *options]
-        return KernelSpec(argv=argv, language="python", display_name="Python")
-
-
-def _kernel_manager(scratch: Path) -> AsyncKernelManager:
-    options: dict[str, Any] = {"connection_file": str(scratch / "kernel.json")}
-    # Kernels started together can race for a TCP port. A socket's path has a length limit.
-    if os.name == "posix" and len(os.fsencode(scratch)) < 90:
-        options |= {"transport": "ipc", "ip": str(scratch / "k")}
-    return AsyncKernelManager(kernel_spec_manager=_ThisInterpreter(), **options)
