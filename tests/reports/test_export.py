@@ -201,6 +201,7 @@ def test_html_sets_primes_stars_and_small_brackets_as_tex_does(render):
     assert "<mo>∗</mo>" in text
     brackets = re.findall(r'stretchy="(\w+)" form="\w+">(.)', text)
     assert brackets == [("true", "("), ("false", "["), ("false", "]"), ("true", ")")]
+    assert render("html", r"$\bigl( a \bigr)$")[0].count('stretchy="true"') == 2
 
 
 def test_a_table_shares_a_page_with_its_notes(render):

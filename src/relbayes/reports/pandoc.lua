@@ -73,9 +73,10 @@ local mathml_repairs = {
 }
 
 -- Chromium pads a bracket that can stretch, so only those around something tall may.
+-- One that the author sized has other attributes first, and is left alone.
 local function tighten_brackets(mathml)
   local opened, tight = pandoc.List(), {}
-  for at, side in mathml:gmatch('()stretchy="true" form="p(%a+)"') do
+  for at, side in mathml:gmatch('<mo ()stretchy="true" form="p(%a+)"') do
     if side == "refix" then
       opened:insert(at)
     elseif #opened > 0 then
