@@ -14,7 +14,6 @@ from relbayes.analysis.lifetimes import (
     DEFAULT_SHAPES,
     TITLES,
     life_counts,
-    life_data,
     life_prior,
     life_rows,
     longest_time,
@@ -34,7 +33,7 @@ from relbayes.core.types import Seed
 from relbayes.data import LifeRecords, read_life
 from relbayes.data.reader.source import Source
 from relbayes.errors import ImproperPosteriorError
-from relbayes.life import MODELS, LifePrior, compare_life_models
+from relbayes.life import MODELS, LifeData, LifePrior, compare_life_models
 
 _USELESS = 1e-4
 """A bound on a life says nothing if it is below this share of the shortest time in the data."""
@@ -82,7 +81,11 @@ class LifeStudy(Study):
     def __init__(
         self, records: LifeRecords, models: list[str], prior: LifePrior, question: LifeQuestion
     ) -> None:
-        self.records, self.reading, self.data = records, records.reading, life_data(records)
+        self.records, self.reading, self.data = (
+            records,
+            records.reading,
+            LifeData.from_records(records),
+        )
         self.models, self.prior, self.question = models, prior, question
         self.at, self.fraction, self.unit = question.at, question.fraction, records.unit
         self.confidence, self.level = question.confidence, percent(question.confidence)

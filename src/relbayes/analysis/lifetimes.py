@@ -38,13 +38,6 @@ def other_priors(prior: LifePrior) -> list[LifePrior]:
     return [other for other in others if other != prior]
 
 
-def life_data(records: LifeRecords) -> LifeData:
-    """The records as the life models take them."""
-    return LifeData.from_bounds(
-        records.lower, records.upper, counts=records.count, time_unit=records.unit
-    )
-
-
 def longest_time(data: LifeData) -> float:
     """The greatest age at which any unit was seen."""
     return float(np.where(np.isinf(data.upper), data.lower, data.upper).max())

@@ -10,7 +10,7 @@ from scipy import stats
 
 from relbayes.analysis.display import Part, picture, say
 from relbayes.analysis.events import Question
-from relbayes.analysis.lifetimes import life_counts, life_data, life_prior, life_rows, other_priors
+from relbayes.analysis.lifetimes import life_counts, life_prior, life_rows, other_priors
 from relbayes.analysis.messages import (
     attempt,
     collected_warnings,
@@ -34,7 +34,7 @@ from relbayes.data.reader import names
 from relbayes.data.reader.cells import quoted
 from relbayes.data.reader.source import Source, check_size
 from relbayes.errors import InputError
-from relbayes.life import LifePrior, compare_life_models, fit_life, life_posterior
+from relbayes.life import LifeData, LifePrior, compare_life_models, fit_life, life_posterior
 
 _WAITS = {"between", "interval", "intervals", "gap", "gaps", "wait", "waits", "tbf"}
 
@@ -171,7 +171,7 @@ class RenewalStudy(Study):
         if self.waits.size:
             caption = "The waits on Weibull paper. If the model fits, they lie near a line."
             with collected_warnings():  # The same posterior again, with the unit of time.
-                waits = life_posterior(life_data(self.records), "weibull", self.prior)
+                waits = life_posterior(LifeData.from_records(self.records), "weibull", self.prior)
             yield picture(caption, plot_probability_paper, waits, confidence=band)
         yield from self.question.plots(self.fit, self.theta, band)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from relbayes.analysis.display import Part, picture, say
-from relbayes.analysis.lifetimes import TITLES, life_counts, life_data, life_rows
+from relbayes.analysis.lifetimes import TITLES, life_counts, life_rows
 from relbayes.analysis.messages import attempt, in_options, naming_options, warn
 from relbayes.analysis.regression import other_powers, power_prior
 from relbayes.analysis.study import Study, analysis, check_confidence
@@ -17,7 +17,7 @@ from relbayes.core.types import Seed
 from relbayes.data import LifeRecords, read_life
 from relbayes.data.reader.source import Source, check_size
 from relbayes.errors import InputError
-from relbayes.life import compare_life_models
+from relbayes.life import LifeData, compare_life_models
 from relbayes.regression import PowerPrior, ScatterPrior
 from relbayes.safelife import THREE_SIGMA, SafeLifeRule, compare_safe_lives
 
@@ -203,7 +203,9 @@ class SafeLifeStudy(Study):
         if np.ptp(self.lives) == 0:
             yield say("These lives show no scatter, so no distribution can be checked on them.")
             return
-        rivals = compare_life_models(life_data(self.records), models=["lognormal", "weibull"])
+        rivals = compare_life_models(
+            LifeData.from_records(self.records), models=["lognormal", "weibull"]
+        )
         share, tail = self.aim["failure_probability"], 1 - self.aim["confidence"]
         rows = {
             TITLES[model]: [rivals.probabilities[model], posterior.life(share).ppf(tail)]
