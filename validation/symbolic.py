@@ -6,6 +6,7 @@ from pathlib import Path
 import sympy as sp
 
 from relbayes import symbolic
+from relbayes.core.table import SUPERSCRIPT
 from validation.row import Row
 
 TITLE = "Derived priors: Jeffreys, ALI and the normal-inverse-gamma limits"
@@ -18,7 +19,6 @@ PRINTED = {
     "normal-mean-variance": ("μ and σ²", "1/σ³", "not printed"),
 }
 TABLE_1 = ("(n − k − 2)/2", "(n − k − 1)/2", "(n − k)/2", *(f"(n − k + {i})/2" for i in (1, 2, 3)))
-SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _in_sigma(expression: sp.Expr) -> str:

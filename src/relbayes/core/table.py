@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MISSING = "–"
 
 
@@ -44,7 +44,7 @@ def format_number(value: Any, digits: int = 4, *, plain: bool = False) -> str:
         if -3 <= int(exponent) < 7:
             text = f"{Decimal(f'{mantissa}e{exponent}'):,f}"
         else:
-            power = str(int(exponent)).translate(_SUPERSCRIPT)
+            power = str(int(exponent)).translate(SUPERSCRIPT)
             text = f"{mantissa}e{exponent}" if plain else f"{mantissa}×10{power}"
     return ("-" if plain else "−") + text if number < 0 else text
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relbayes.core import Distribution, checks, format_number
+from relbayes.core.table import SUPERSCRIPT
 from relbayes.errors import InputError
 from relbayes.updating.normal import Scatter
 
@@ -47,7 +48,7 @@ class PowerPrior:
         return 0.0
 
     def __str__(self) -> str:
-        power = "⁰¹²³⁴⁵⁶⁷⁸⁹"[int(self.q)] if self.q in range(10) else f"^{self.q:g}"
+        power = str(int(self.q)).translate(SUPERSCRIPT) if self.q in range(10) else f"^{self.q:g}"
         return f"1/σ{power.strip('¹')} over {'σ²' if self.measure == 'variance' else 'σ'}"
 
 

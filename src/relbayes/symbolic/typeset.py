@@ -8,10 +8,11 @@ import sympy as sp
 from sympy.printing.conventions import split_super_sub
 from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
 
+from relbayes.core.table import SUPERSCRIPT
+
 _PAGE = 72
 """Characters of two-dimensional text that fill a line of an A4 page."""
 
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SPELLINGS = {"lam": r"\lambda", "sigma_sq": r"\sigma^{2}", "xbar": r"\bar{x}", "ybar": r"\bar{y}"}
 
 
@@ -90,7 +91,7 @@ def readable(text: str) -> str:
             return word[0]
 
     text = re.sub(r"(\w+)\^\(1/2\)", r"√\1", re.sub(r"\b[a-z]+\b", letter, text))
-    return re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), text)
+    return re.sub(r"\^(\d+)", lambda power: power[1].translate(SUPERSCRIPT), text)
 
 
 def equation(left: Any, *sides: Any, relation: str = "=") -> str:
