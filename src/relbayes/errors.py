@@ -61,10 +61,10 @@ class Message(str):
         """The same with some words in front."""
         return Message(subject + self.cause, *self.remedies)
 
-    def for_command(self) -> str:
-        """The cause, and the remedies that ``relbayes analyze`` offers."""
-        advice = [r.advice.replace("{}", r.command) for r in self.remedies if r.command]
-        return " ".join([self.cause, *advice])
+    def for_command(self) -> "Message":
+        """The cause, and the remedies that ``relbayes analyze`` offers, in its words."""
+        offered = (r._replace(python=r.command) for r in self.remedies if r.command)
+        return Message(self.cause, *offered)
 
 
 class _Explained:

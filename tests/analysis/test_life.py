@@ -174,6 +174,29 @@ def test_a_prior_on_the_slope_makes_one_level_enough():
     assert "rests on the prior for the slope" in repr(found)
 
 
+def test_tight_lives_under_conditions_get_the_exact_bound():
+    load = np.repeat([1.0, 2, 3], 4)
+    logs = 8 - 2 * np.log(load) + 0.001 * np.random.default_rng(0).normal(size=12)
+    tight = pd.DataFrame({"load": load, "hours": np.exp(logs)})
+    found = analyze_life(tight, x="load:log", use=0.5, models="lognormal")
+    design, use = np.c_[np.ones(12), np.log(load)], np.array([1, np.log(0.5)])
+    line, (squares,), *_ = np.linalg.lstsq(design, logs)
+    reach = np.sqrt(use @ np.linalg.solve(design.T @ design, use))
+    margin = stats.nct.ppf(0.95, 10, stats.norm.isf(0.1) / reach) * reach * np.sqrt(squares / 10)
+    assert use @ line - np.log(found.to_dict()["life_bound"]) == approx(margin, rel=0.02)
+    assert not [warning for warning in found.warnings if "prior" in warning]
+
+
+def test_the_answer_under_conditions_is_the_lowest_in_the_table_of_models():
+    for seed in range(3):
+        load = np.repeat([2.0, 3, 4], 5)
+        lives = 1e4 * np.random.default_rng(seed).weibull(2, 15) / load**3
+        test = pd.DataFrame({"load": load, "hours": lives.clip(max=270), "failed": lives < 270})
+        found = analyze_life(test, x="load:log", use=1)._study.found
+        assert found.guarded
+        assert min(life.bound for _, life in found.by_model().values()) == found.bounds[1].bound
+
+
 def test_columns_that_explain_nothing_seldom_draw_the_warning():
     rng, warned = np.random.default_rng(0), 0
     for _ in range(200):

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from relbayes.analysis import analyze_life, analyze_renewal, analyze_sn
+from relbayes.analysis import analyze_life, analyze_renewal, analyze_sn, analyze_trials
 from relbayes.analysis.kinds import KINDS
 from relbayes.betalike import poisson_posterior
 from relbayes.errors import ImproperPosteriorError
@@ -59,6 +59,14 @@ def test_an_error_keeps_its_cause_and_remedies_across_processes():
     assert error.cause.endswith("gives no posterior.")
     assert [remedy.command for remedy in error.remedies] == ["--guess", ""]
     assert str(error).endswith("Or give prior=(shape, rate), a gamma prior on the rate.")
+
+
+def test_the_error_of_an_analysis_keeps_its_remedies():
+    with pytest.raises(ImproperPosteriorError) as caught:
+        analyze_trials(table(SEPARATED), at=2)
+    assert "--slope-sd" in [remedy.command for remedy in caught.value.remedies]
+    assert "--slope-sd" in str(caught.value)
+    assert "--" not in caught.value.cause
 
 
 @pytest.mark.parametrize("header", ["slope_sd", "relbayes.life", "Only slope_sd limits it"])

@@ -13,7 +13,7 @@ from relbayes.analysis.hierarchy import RatesStudy
 from relbayes.analysis.hierarchy_options import Hyperprior, SpreadPrior, hyperprior_of
 from relbayes.analysis.kinds import analysis
 from relbayes.analysis.linked import BOUNDS, LinkedStudy
-from relbayes.analysis.messages import collected_warnings, no_effect
+from relbayes.analysis.messages import collected_warnings
 from relbayes.analysis.predictors import At, SlopeSd, given
 from relbayes.analysis.study import Confidence, Rng, Study, check_confidence
 from relbayes.analysis.wording import at_most, counted, number, sensitivity, spread
@@ -21,6 +21,7 @@ from relbayes.betalike import poisson_posterior
 from relbayes.core import Table, checks
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import names
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.responses import Responses, read_events
 from relbayes.data.reader.source import Source
 from relbayes.options import Option

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from scipy import stats
 
-from relbayes.analysis.messages import no_effect
 from relbayes.core import checks
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.responses import Responses
 from relbayes.errors import InputError
 from relbayes.fleet import BUGS_HYPERPRIOR

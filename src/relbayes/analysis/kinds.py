@@ -9,12 +9,13 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
-from relbayes.analysis.messages import collected_warnings, for_command, no_effect, worded
+from relbayes.analysis.messages import collected_warnings, worded
 from relbayes.analysis.study import Analysis, Study, unused_sentence
 from relbayes.core import checks
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.source import load
 from relbayes.data.reader.table import Layout
-from relbayes.errors import InputError, RelbayesError
+from relbayes.errors import InputError, Message, RelbayesError
 from relbayes.options import Option, options_of
 
 P = ParamSpec("P")
@@ -79,7 +80,7 @@ def analysis(
             try:
                 return _answer(function, args, kwargs, declared)
             except RelbayesError as error:
-                error.args = (for_command(error),)
+                error.args = (Message(str(error)).for_command(),)
                 if isinstance(error, InputError) and "--" in str(error):
                     error.add_note("In Python an option such as --runout-at is runout_at=.")
                 raise

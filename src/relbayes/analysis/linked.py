@@ -9,12 +9,13 @@ import pandas as pd
 from scipy import special, stats
 
 from relbayes.analysis.display import Part, say
-from relbayes.analysis.messages import attempt, collected_warnings, no_effect, warn
+from relbayes.analysis.messages import attempt, collected_warnings, warn
 from relbayes.analysis.predictors import point_at, point_text, response_rows
 from relbayes.analysis.study import Study
 from relbayes.analysis.wording import at_most, number, percent
 from relbayes.core import Table
 from relbayes.core.types import FloatArray
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.responses import Responses
 from relbayes.errors import ImproperPosteriorError
 from relbayes.updating.classical import Estimate

@@ -58,11 +58,6 @@ def warn(message: str) -> None:
     warnings.warn(message, RelbayesWarning, stacklevel=2)
 
 
-def no_effect(flag: str, reason: str) -> None:
-    """Report an option that was given and changes nothing."""
-    warn(f"{flag} has no effect: {reason}.")
-
-
 def attempt(compute: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, str]:
     """A result and no reason, or no result and the reason: one failure must not stop the rest."""
     try:

@@ -9,12 +9,13 @@ import pandas as pd
 from relbayes.analysis import repairs_report as report
 from relbayes.analysis.display import Part
 from relbayes.analysis.kinds import analysis
-from relbayes.analysis.messages import attempt, collected_warnings, no_effect, warn
+from relbayes.analysis.messages import attempt, collected_warnings, warn
 from relbayes.analysis.repairs_answer import by_law, without_law, without_repairs
 from relbayes.analysis.repairs_report import recent_rate
 from relbayes.analysis.study import Confidence, Rng, Study, check_confidence
 from relbayes.analysis.wording import counted, number, percent, quantiles, spread
 from relbayes.core import Table, checks
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.repairs import RepairRecords, read_repairs
 from relbayes.data.reader.source import Source
 from relbayes.errors import InputError

@@ -11,12 +11,13 @@ from scipy import stats
 from relbayes.analysis.display import Part, picture, say
 from relbayes.analysis.kinds import analysis
 from relbayes.analysis.lifetimes import LIFE_ONLY, life_counts, life_rows, title_of
-from relbayes.analysis.messages import attempt, for_command, no_effect, warn
+from relbayes.analysis.messages import attempt, for_command, warn
 from relbayes.analysis.regression import Measure, Power, other_powers, power_prior
 from relbayes.analysis.study import Confidence, Rng, Study, check_confidence
 from relbayes.analysis.wording import at_least, number, percent
 from relbayes.core import Table, checks
 from relbayes.data import LifeRecords, read_life
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.source import Source, check_size
 from relbayes.errors import InputError
 from relbayes.life import LifeData, compare_life_models, fit_life

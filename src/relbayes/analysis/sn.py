@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import numpy as np
 
 from relbayes.analysis.kinds import analysis
-from relbayes.analysis.messages import no_effect
 from relbayes.analysis.sn_curve import SNStudy
 from relbayes.analysis.sn_fits import Method
 from relbayes.analysis.sn_groups import GroupedStudy
@@ -18,6 +17,7 @@ from relbayes.analysis.sn_strength import StrengthStudy
 from relbayes.analysis.study import Confidence, Rng, Study, check_confidence, listed_models
 from relbayes.core import checks
 from relbayes.data import DataFile, read_sn
+from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.source import Source
 from relbayes.errors import InputError
 from relbayes.fatigue import DEFAULT_MODELS, SNModel, read_priors

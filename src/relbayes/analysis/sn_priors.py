@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from relbayes.analysis.messages import no_effect
 from relbayes.analysis.wording import number
+from relbayes.data.reader.cells import no_effect
 from relbayes.fatigue import SNModel, SNPosterior
 
 _OF_THE_CURVE = ("A1", "A2")

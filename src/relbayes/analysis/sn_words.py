@@ -6,7 +6,7 @@ from relbayes.analysis.sn_fits import SNFits
 from relbayes.analysis.sn_question import figure
 from relbayes.analysis.wording import at_least, counted, listed, number, percent, rounded_down
 from relbayes.fatigue.priors import LIFE_SCATTER, LIMIT_SCATTER, LINE_SCATTER, SLOPES
-from relbayes.fatigue.ranking import PLAUSIBLE
+from relbayes.inference.evidence import PLAUSIBLE
 
 _FAR = 10  # A life this many times beyond the tests is not worth a figure.
 _ENOUGH = 10  # With this many degrees of freedom, a prior adds little to what the fractures say.

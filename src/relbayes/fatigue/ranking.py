@@ -13,15 +13,13 @@ from relbayes.errors import ConvergenceWarning, InputError, Message, RelbayesErr
 from relbayes.fatigue.maximum_likelihood import SNFit, fit_sn
 from relbayes.fatigue.model import PAPER_MODELS, SNModel
 from relbayes.fatigue.specimens import SNData, check_data
+from relbayes.inference.evidence import PLAUSIBLE
 from relbayes.inference.parallel import parallel_map
 
 T = TypeVar("T")
 
 DEFAULT_MODELS = ("line", "knee", "Ia", "IIa", "IIb")
 """The models of ``relbayes analyze sn``."""
-
-PLAUSIBLE = 20
-"""A model counts unless another is this many times as well supported."""
 
 _WITH_RANDOM_LIMIT = {"Ia": "IIa", "Ib": "IIc"}
 """A fixed limit is a special case of a random one, whose evidence a wide prior lowers whatever

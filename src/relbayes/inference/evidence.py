@@ -11,6 +11,9 @@ from relbayes.core import checks
 from relbayes.errors import InputError
 from relbayes.inference.draws import Draws
 
+PLAUSIBLE = 20
+"""A recommended answer counts a model unless another is this many times as well supported."""
+
 
 class Evidence(NamedTuple):
     """An estimate of the log evidence, with its Monte Carlo standard error."""

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from relbayes.life.models import model_named
 from relbayes.life.posterior import unwarned_posterior
 from relbayes.life.prior import LifePrior
 
-USUAL_SHAPES = (0.2, 100.0)
+_USUAL_SHAPES = (0.2, 100.0)
 """The lower end is the highest at which `validation.scorecard` still finds the bounds holding."""
 _TIED = 10.0
 """The greatest shape where all lives are recorded as equal, which shows rounding, not scatter."""
@@ -31,13 +33,11 @@ def default_life_prior(data: LifeData, prior: LifePrior) -> LifePrior:
     """
     if prior.shapes:
         return prior
-    low, high = USUAL_SHAPES
-    if fitted := _fitted_shapes(data):
-        low, high = min(low, _round(min(fitted) / 3)), max(high, _round(10 * max(fitted)))
+    low, high = shapes_around(partial(fit_life, data))
     exact, right, left, _ = kinds(data.lower, data.upper)
     if data.counts[exact].sum() > 1 and data.upper.min() == data.lower.max():
         high = _TIED
-    found = replace(prior, shape_range=(max(low, 1e-3), min(high, 1e6)))
+    found = replace(prior, shape_range=(low, high))
     if left.any() and (left | right).all() and not prior.guess:
         with contextlib.suppress(RelbayesError):
             return _without_level_lines(data, found)
@@ -48,14 +48,18 @@ def _round(shape: float) -> float:
     return float(f"{shape:.1g}")
 
 
-def _fitted_shapes(data: LifeData) -> list[float]:
-    """The Weibull's estimate, and the shape that has the scatter of the lognormal's."""
+def shapes_around(fit: Callable[[str], Any]) -> tuple[float, float]:
+    """The usual range of shapes, widened for the estimates that `fit` gives for a model's name.
+
+    These are the Weibull's shape, and the shape that has the scatter of the lognormal.
+    """
     shapes = []
     with contextlib.suppress(RelbayesError):
-        shapes.append(fit_life(data, "weibull").parameters["shape"])
-        sigma = fit_life(data, "lognormal").parameters["sigma"]
+        shapes.append(fit("weibull").parameters["shape"])
+        sigma = fit("lognormal").parameters["sigma"]
         shapes.append(math.exp(-model_named("lognormal").log_slope(1.0)) / sigma)
-    return shapes
+    ends = [*_USUAL_SHAPES, *(_round(end) for one in shapes for end in (one / 3, 10 * one))]
+    return max(min(ends), 1e-3), min(max(ends), 1e6)
 
 
 def _without_level_lines(data: LifeData, prior: Any) -> LifePrior:

@@ -13,6 +13,7 @@ from scipy import special
 
 from relbayes.core import Result, checks
 from relbayes.errors import ConvergenceError, ImproperPosteriorError, InputError, Message, Remedy
+from relbayes.inference.evidence import PLAUSIBLE
 from relbayes.life.comparison import compare_life_posteriors
 from relbayes.life.data import LifeData, checked, headcount, recorded_times
 from relbayes.life.default import KnownShape, default_life_prior
@@ -28,8 +29,6 @@ RULE = (
 )
 """The rule in words."""
 
-PLAUSIBLE = 20
-"""A model counts unless another is this many times as probable."""
 _FAR = 1000
 """A life that is known only to within this factor is not known."""
 _LEAST_RELIABILITY = 0.01
@@ -196,7 +195,7 @@ def recommend_life(
     (1137, 'weibull')
     """
     data, given = checked(data), checked_prior(prior)
-    names = _names(models, given)
+    names = model_names(models, given)
     prior = given if names == ["exponential"] else default_life_prior(data, given)
     if not (data.n_failures or prior.guess or prior.life_range):
         return _without_failures(data, prior, names)
@@ -214,7 +213,8 @@ def recommend_life(
     return _guarded(answer) if default and "weibull" in answer.counted else answer
 
 
-def _names(models: Sequence[str] | None, prior: LifePrior) -> list[str]:
+def model_names(models: Sequence[str] | None, prior: LifePrior) -> list[str]:
+    """The models that the rule weighs: those given, or else the usual ones."""
     if models is None:
         return ["weibull"] if prior.shape else ["weibull", "lognormal"]
     listed = [models] if isinstance(models, str) else list(models)

@@ -10,7 +10,7 @@ from relbayes.analysis.wording import (
     number,
 )
 from relbayes.data.reader.cells import quoted
-from relbayes.life.rule import PLAUSIBLE
+from relbayes.inference.evidence import PLAUSIBLE
 
 _RELATIONS = {
     "linear": "The logarithm of the life is linear in {}",
@@ -58,16 +58,14 @@ def assumptions(found: Findings, parts: Parts | None = None) -> Iterator[str]:
     if len(answer.posteriors) > 1:
         yield (
             f"A model counts unless the data make another {PLAUSIBLE} times as probable. The "
-            "answer "
-            "is that of the one whose bound is lowest."
+            "answer is that of the one whose bound is lowest."
         )
     if question.models == ("exponential",):
         yield "The failure rate is constant: the units neither wear out nor fail young."
     else:
         yield (
             f"The prior (--shape, --shape-prior, --shape-range) is: {answer.prior}. Within a "
-            "range, "
-            "the shape is uniform in its logarithm. Other models get the same scatter."
+            "range, the shape is uniform in its logarithm. Other models get the same scatter."
         )
     if guess := question.prior.guess:
         yield (

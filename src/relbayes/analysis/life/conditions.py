@@ -14,13 +14,11 @@ from relbayes.life import (
     compare_life_posteriors,
     condition_posterior,
     fit_conditions,
+    fit_life,
 )
 from relbayes.life.check import LifeCheck, check_residuals
-from relbayes.life.default import USUAL_SHAPES
-from relbayes.life.rule import (
-    LifeAnswer,
-    weigh_life_posteriors,
-)
+from relbayes.life.default import shapes_around
+from relbayes.life.rule import LifeAnswer, model_names, weigh_life_posteriors
 
 _MANY_FAILURES = 100
 
@@ -85,11 +83,12 @@ class ConditionFindings(Findings):
         if "limited" in (question.models or ()):
             raise InputError("The model limited takes no conditions. Leave it out, or use --by.")
         prior, found, errors = question.prior, {}, []
-        for model in question.models or (["weibull"] if prior.shape else ["weibull", "lognormal"]):
-            shapes = prior if prior.shapes else replace(prior, shape_range=USUAL_SHAPES)
+        if not prior.shapes:
+            prior = replace(prior, shape_range=shapes_around(self._scatter))
+        for model in model_names(question.models or None, prior):
             try:
                 found[model] = condition_posterior(
-                    self.data, question.conditions, model, shapes, rng=question.rng
+                    self.data, question.conditions, model, prior, rng=question.rng
                 )
             except RelbayesError as error:
                 errors.append(error)
@@ -98,6 +97,10 @@ class ConditionFindings(Findings):
         self.regressions = found
         answer = weigh_life_posteriors({m: one.at(question.use) for m, one in found.items()})
         return replace(answer, excluded={str(i): str(error) for i, error in enumerate(errors)})
+
+    def _scatter(self, model: str) -> Any:
+        """A fit that shows the scatter. Where the slopes rest on priors, the lives are pooled."""
+        return self.fits.get(model) or fit_life(self.data, model)
 
     @cached_property
     def check(self) -> LifeCheck:
@@ -120,7 +123,7 @@ class ConditionFindings(Findings):
         informed = question.prior.shapes or any(c.slope_prior for c in question.conditions)
         return not informed and data.n_survivors > 0 and data.n_failures < _MANY_FAILURES
 
-    def _bounds(self) -> Bounds:
+    def _bounds(self, answer: LifeAnswer) -> Bounds:
         question = self.question
 
         def lowered(one: Any, name: str, value: Any) -> Any:
@@ -129,9 +132,10 @@ class ConditionFindings(Findings):
             ends = method and attempt(method, value, confidence=question.band)[0]
             return one._replace(bound=min(one.bound, ends[0])) if ends and ends[0] else one
 
-        reliability, life = super()._bounds()
-        return lowered(reliability, "reliability", question.at), lowered(
-            life, "life", question.fraction
+        reliability, life = super()._bounds(answer)
+        return (
+            lowered(reliability, "reliability", question.at),
+            lowered(life, "life", question.fraction),
         )
 
     def _fit(self, model: str) -> Any:

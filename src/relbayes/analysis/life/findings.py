@@ -12,6 +12,7 @@ from relbayes.analysis.life.question import LifeQuestion
 from relbayes.analysis.lifetimes import DEFAULT_SHAPES, longest_time, other_priors
 from relbayes.analysis.messages import attempt, collected_warnings, without_advice
 from relbayes.errors import RelbayesError
+from relbayes.inference.evidence import PLAUSIBLE
 from relbayes.life import (
     MODELS,
     LifeData,
@@ -23,13 +24,7 @@ from relbayes.life import (
 from relbayes.life.check import LifeCheck, check_life
 from relbayes.life.free import free_life_bound, free_reliability_bound
 from relbayes.life.limited import fit_limited
-from relbayes.life.rule import (
-    PLAUSIBLE,
-    LifeAnswer,
-    LifeBound,
-    recommend_life,
-    weigh_life_posteriors,
-)
+from relbayes.life.rule import LifeAnswer, LifeBound, recommend_life, weigh_life_posteriors
 
 Bounds = tuple[LifeBound | None, LifeBound]
 """Those on the reliability, if a time was given, and on the life."""
@@ -62,7 +57,7 @@ class Findings:
         self.whole = whole
         self.data, self.question, self.longest = data, question, longest_time(data)
         self.answer = self._solve()
-        self.by_models = self._bounds()
+        self.by_models = self._bounds(self.answer)
         self.model = (self.by_models[0] or self.by_models[1]).model
 
     @cached_property
@@ -123,7 +118,7 @@ class Findings:
     def by_model(self) -> dict[str, Bounds]:
         """Each model's own bounds, under the prior in use."""
         each = self.answer.posteriors.items()
-        return {m: bounds_of(weigh_life_posteriors({m: one}), self.question) for m, one in each}
+        return {m: self._bounds(weigh_life_posteriors({m: one})) for m, one in each}
 
     @cached_property
     def attempts(self) -> dict[str, tuple[Any, str]]:
@@ -215,8 +210,8 @@ class Findings:
     def _solve(self) -> LifeAnswer:
         return recommend_life(self.data, self.question.prior, self.question.models)
 
-    def _bounds(self) -> Bounds:
-        return bounds_of(self.answer, self.question)
+    def _bounds(self, answer: LifeAnswer) -> Bounds:
+        return bounds_of(answer, self.question)
 
     def _fit(self, model: str) -> Any:
         if model == "limited":

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from relbayes.analysis.messages import no_effect
 from relbayes.analysis.study import listed_models
 from relbayes.analysis.wording import listed, number, percent
 from relbayes.core import checks
 from relbayes.core.types import Seed
 from relbayes.data import LifeRecords
 from relbayes.data.reader import names
-from relbayes.data.reader.cells import parse_number, quoted, tidy
+from relbayes.data.reader.cells import no_effect, parse_number, quoted, tidy
 from relbayes.errors import InputError
 from relbayes.life import ALL_MODELS, Condition, LifePrior
 

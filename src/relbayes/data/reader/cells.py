@@ -103,6 +103,11 @@ def warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=3)
 
 
+def no_effect(flag: str, reason: str) -> None:
+    """Report an option that was given and changes nothing."""
+    warn(f"{flag} has no effect: {reason}.")
+
+
 def is_date(cell: Cell) -> bool:
     """Whether a cell is a date."""
     return isinstance(cell, str) and bool(_DATE.fullmatch(cell))

@@ -7,9 +7,9 @@ import numpy as np
 
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import logs, names, service, spans
-from relbayes.data.reader.cells import quoted
+from relbayes.data.reader.cells import no_effect, quoted
 from relbayes.data.reader.dates import is_dates
-from relbayes.data.reader.picker import ColumnName, Picker, listed, no_effect, warn
+from relbayes.data.reader.picker import ColumnName, Picker, listed, warn
 from relbayes.data.reader.status import (
     Values,
     find_status,

@@ -8,9 +8,9 @@ import pandas as pd
 
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import names, words
-from relbayes.data.reader.cells import quoted
+from relbayes.data.reader.cells import no_effect, quoted
 from relbayes.data.reader.dates import is_dates, sort_keys
-from relbayes.data.reader.picker import Picker, no_effect, warn
+from relbayes.data.reader.picker import Picker, warn
 from relbayes.data.reader.states import written_states
 from relbayes.data.reader.status import is_status
 from relbayes.data.reader.table import Column

@@ -259,8 +259,3 @@ def listed(columns: Sequence[Column], conjunction: str) -> str:
     if len(columns) > 12:
         shown.append(f"{len(columns) - 12} more")
     return f" {conjunction} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def no_effect(flag: str, reason: str) -> None:
-    """Report an option that was given and changes nothing."""
-    warn(f"{flag} has no effect: {reason}.")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from relbayes.core.types import FloatArray
-from relbayes.data.reader.cells import quoted
+from relbayes.data.reader.cells import no_effect, quoted
 from relbayes.data.reader.dates import written
-from relbayes.data.reader.picker import Picker, no_effect, warn
+from relbayes.data.reader.picker import Picker, warn
 from relbayes.data.reader.repair_columns import LAST_EVENT, LAST_ROW, LogColumns
 from relbayes.data.reader.repair_entries import END, REPAIR, RETIRED, SOUND, START
 from relbayes.data.reader.table import Column

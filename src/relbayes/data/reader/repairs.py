@@ -10,10 +10,10 @@ import pandas as pd
 from relbayes import options
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import names
-from relbayes.data.reader.cells import quoted
+from relbayes.data.reader.cells import no_effect, quoted
 from relbayes.data.reader.conditions import labels
 from relbayes.data.reader.dates import DateOrder, date_order, is_dates, read_dates
-from relbayes.data.reader.picker import ColumnName, Picker, Reading, no_effect, warn
+from relbayes.data.reader.picker import ColumnName, Picker, Reading, warn
 from relbayes.data.reader.repair_columns import (
     LAST_EVENT,
     LAST_ROW,

@@ -10,11 +10,11 @@ import numpy as np
 from relbayes import options
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import names, words
-from relbayes.data.reader.cells import is_missing, quoted
+from relbayes.data.reader.cells import is_missing, no_effect, quoted
 from relbayes.data.reader.conditions import read_labels
 from relbayes.data.reader.lives import Count
 from relbayes.data.reader.logs import Separate, check_repeats, refuse_log, report_separate
-from relbayes.data.reader.picker import ColumnName, Picker, Reading, is_sequence, no_effect
+from relbayes.data.reader.picker import ColumnName, Picker, Reading, is_sequence
 from relbayes.data.reader.source import Source
 from relbayes.data.reader.status import Failed, Survived, Values, is_status, read_status
 from relbayes.data.reader.table import Column, Layout, read_table

@@ -7,9 +7,9 @@ import numpy as np
 
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import names
-from relbayes.data.reader.cells import quoted
+from relbayes.data.reader.cells import no_effect, quoted
 from relbayes.data.reader.dates import date_order, is_dates, parse_day, read_dates, written
-from relbayes.data.reader.picker import Picker, listed, no_effect, warn
+from relbayes.data.reader.picker import Picker, listed, warn
 from relbayes.data.reader.spans import Pair, require_one_unit
 from relbayes.data.reader.status import is_status
 from relbayes.data.reader.table import Column

@@ -3,8 +3,8 @@
 import itertools
 
 from relbayes.data.reader import words
-from relbayes.data.reader.cells import Cell, quoted
-from relbayes.data.reader.picker import Picker, no_effect, warn
+from relbayes.data.reader.cells import Cell, no_effect, quoted
+from relbayes.data.reader.picker import Picker, warn
 from relbayes.data.reader.table import Column
 from relbayes.data.reader.words import FAILED, INTERVAL, LEFT, SURVIVED
 from relbayes.errors import InputError

@@ -14,6 +14,7 @@ from relbayes.data.reader.cells import (
     Row,
     Uncalculated,
     letters,
+    no_effect,
     parse_number,
     printable,
     quoted,
@@ -180,7 +181,7 @@ def read_table(
 def _no_effect(why: str, **options: object) -> None:
     for keyword, value in options.items():
         if value is not None:
-            warn(f"--{keyword.replace('_', '-')} has no effect: {why}.")
+            no_effect(f"--{keyword.replace('_', '-')}", why)
 
 
 def _verbatim(

@@ -7,10 +7,10 @@ import numpy as np
 from relbayes.core import checks
 from relbayes.core.types import FloatArray
 from relbayes.data.reader import names
-from relbayes.data.reader.cells import quoted
+from relbayes.data.reader.cells import no_effect, quoted
 from relbayes.data.reader.dates import is_dates
 from relbayes.data.reader.logs import readings_beside
-from relbayes.data.reader.picker import Picker, is_sequence, no_effect, warn
+from relbayes.data.reader.picker import Picker, is_sequence, warn
 from relbayes.data.reader.runouts import check_all_failed
 from relbayes.data.reader.status import Values
 from relbayes.data.reader.table import Column
