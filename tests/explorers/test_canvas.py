@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 
 from relbayes.explorers import Explorer, Slider, Toggle
 from relbayes.explorers.canvas import Canvas
+from relbayes.plots import new_figure
 from tests.explorers.catalogue import pixels_unlike_a_fresh_drawing
 
 DRAWINGS = {
@@ -67,3 +68,12 @@ def test_the_y_range_holds_the_data_and_seldom_moves(scale):
     ranges = [explorer.set(top=top).figure().axes[0].get_ylim() for top in tops]
     assert all(low < 0.013 and high > top for (low, high), top in zip(ranges, tops, strict=True))
     assert len(set(ranges)) <= 4
+
+
+@pytest.mark.parametrize(("reach", "power"), [(4e6, "6"), (2e-5, "−5"), (5000, None)])
+def test_a_power_of_ten_at_the_end_of_an_axis_is_typeset(reach, power):
+    figure, ax = new_figure(alt="")
+    ax.plot([0, reach], [0, 1])
+    figure.canvas.draw()
+    shown = ax.xaxis.get_offset_text().get_text()
+    assert f"10^{{{power}}}" in shown if power else shown == ""

@@ -26,7 +26,7 @@ from matplotlib.ticker import (
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from relbayes.plots.style import RC, Figure, add_legend, legend_entries
+from relbayes.plots.style import RC, Figure, add_legend, legend_entries, typeset_powers
 
 DPI = 120
 _REMEMBERED = 8  # Empty frames, of 1.5 MB each. A reader often comes back to one.
@@ -61,6 +61,7 @@ class Canvas:
                 panel.wipe()
             said = draw()
             steady_y_ranges(figure)
+            typeset_powers(figure)
             agg.restore_region(self._frame().pixels)
             for panel in self._panels:
                 for artist in panel.foreground():

@@ -13,6 +13,7 @@ import matplotlib as mpl
 import matplotlib.figure
 from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.ticker import ScalarFormatter
 
 P = ParamSpec("P")
 
@@ -45,7 +46,6 @@ RC: Any = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-4, 6),
     "axes.formatter.useoffset": False,
     "grid.color": "#E6E6E6",
@@ -64,6 +64,16 @@ def exporting() -> bool:
     return os.environ.get("RELBAYES_EXPORT") == "1"
 
 
+def typeset_powers(figure: matplotlib.figure.Figure) -> None:
+    """Write ×10⁶ for 1e6 at the end of an axis. Typesetting is slow, so other axes are spared."""
+    low, high = RC["axes.formatter.limits"]
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
+            reach = max(abs(axis.get_view_interval()))  # The last tick is above a third of it.
+            if not 3 * 10.0 ** (low + 1) < reach < 10.0**high:
+                formatter.set_useMathText(True)
+
+
 class Figure(matplotlib.figure.Figure):
     """A Matplotlib figure that has alternative text and shows itself without pyplot."""
 
@@ -71,6 +81,7 @@ class Figure(matplotlib.figure.Figure):
     _layout_only = False
 
     def draw(self, renderer: Any) -> None:
+        typeset_powers(self)
         with mpl.rc_context(RC):  # Ticks are made while drawing.
             if self._layout_only and (engine := self.get_layout_engine()):
                 self._layout_only = False
