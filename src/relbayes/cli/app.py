@@ -1,7 +1,9 @@
 """The command group: what holds for every command, and where errors become exit statuses."""
 
+import atexit
 import contextlib
 import copy
+import gc
 import signal
 import sys
 import threading
@@ -23,7 +25,7 @@ from relbayes.errors import InputError, RelbayesError
 
 class _Group(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
-        with any_encoding(), _tidy_termination(), _without_grammar_of_iris():
+        with any_encoding(), _tidy_termination(), _without_grammar_of_iris(), _few_sweeps():
             return super().main(*args, **kwargs)
 
     def resolve_command(
@@ -98,6 +100,18 @@ def _without_grammar_of_iris() -> Iterator[None]:
     finally:
         if modules.get(name) is None:
             modules.pop(name, None)
+
+
+@contextlib.contextmanager
+def _few_sweeps() -> Iterator[None]:
+    """Searching the imported libraries for garbage takes a fifth of a short command's time."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # Nor need they be searched on the way out.
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

@@ -33,7 +33,7 @@ from relbayes.cli.output import echo_warnings
     help="Seconds that one cell may run.",
 )
 @click.option(
-    "--workers", type=click.IntRange(min=1), help="Notebooks run at once.  [default: one a core]"
+    "--workers", type=click.IntRange(min=1), help="Notebooks run at once.  [default: the cores + 1]"
 )
 @click.option("--changed", is_flag=True, help="Redo only what has changed since the last build.")
 def build(

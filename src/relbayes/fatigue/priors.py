@@ -1,5 +1,6 @@
 """Priors for S-N models: the user's, the paper's, and defaults that say what is known of metals."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -88,10 +89,11 @@ class SNPrior(Result):
         ]
         return pd.DataFrame(rows)
 
-    @property
-    def _truncated(self) -> list[str]:
-        given = self.distributions
-        return [name for name in _POSITIVE if name in given and given[name].support()[0] < 0]
+    @functools.cached_property
+    def _truncated(self) -> dict[str, float]:
+        """The share above zero of each prior that is cut off there."""
+        given = {name: one for name, one in self.distributions.items() if name in _POSITIVE}
+        return {name: one.sf(0) for name, one in given.items() if one.support()[0] < 0}
 
     def _anchor(self, name: str, p: Parameters) -> tuple[Any, Any]:
         """The offset and the factor that turn a parameter into the quantity that has the prior."""
@@ -110,13 +112,13 @@ class SNPrior(Result):
         one, (offset, factor) = self.distributions[name], self._anchor(name, p)
         value = one.logpdf(offset + factor * p[name]) + np.log(np.abs(factor))
         if name in self._truncated:
-            return np.where(p[name] >= 0, value - np.log(one.sf(0)), -np.inf)
+            return np.where(p[name] >= 0, value - np.log(self._truncated[name]), -np.inf)
         return value
 
     def _placed(self, shares: FloatArray) -> dict[str, FloatArray]:
         """The parameters that uniform numbers stand for, a row of them for each."""
         p = {
-            name: one.isf(share * (one.sf(0) if name in self._truncated else 1))
+            name: one.isf(share * self._truncated.get(name, 1))
             for share, (name, one) in zip(shares, self.distributions.items(), strict=True)
         }
         for name in reversed(p):  # Each anchor depends only on later parameters.

@@ -13,6 +13,9 @@ import matplotlib as mpl
 import matplotlib.figure
 from cycler import cycler
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import ScalarFormatter
 
 P = ParamSpec("P")
@@ -69,9 +72,15 @@ def typeset_powers(figure: matplotlib.figure.Figure) -> None:
     low, high = RC["axes.formatter.limits"]
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
         if type(formatter := axis.get_major_formatter()) is ScalarFormatter:
-            reach = max(abs(axis.get_view_interval()))  # The last tick is above a third of it.
+            reach = max(map(abs, axis.get_view_interval()))  # Its last tick is above a third.
             if not 3 * 10.0 ** (low + 1) < reach < 10.0**high:
                 formatter.set_useMathText(True)
+
+
+@functools.lru_cache(4096)
+def _outline_size(text: str, font: FontProperties, ismath: bool) -> tuple[float, float, float]:
+    """The size of a text in SVG, which Matplotlib measures twice for each figure that has it."""
+    return text_to_path.get_text_width_height_descent(text, font, ismath)
 
 
 class Figure(matplotlib.figure.Figure):
@@ -82,6 +91,10 @@ class Figure(matplotlib.figure.Figure):
 
     def draw(self, renderer: Any) -> None:
         typeset_powers(self)
+        if isinstance(self.canvas, FigureCanvasSVG):
+            renderer.get_text_width_height_descent = lambda text, font, ismath: _outline_size(
+                text, font.copy(), ismath
+            )
         with mpl.rc_context(RC):  # Ticks are made while drawing.
             if self._layout_only and (engine := self.get_layout_engine()):
                 self._layout_only = False

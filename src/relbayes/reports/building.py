@@ -61,15 +61,16 @@ def build(
 
     `to` holds any of "html", "pdf", "slides" and "book", and `code` says whether they show the
     code. `timeout` is the whole seconds that one cell may run, and `workers` the notebooks that
-    run at once (at least 1; by default one a core). `progress` shows a bar. With `changed`, only
-    what an edit affects is redone. With `sliders`, each explorer's main controls work in the HTML;
-    without, it is a still figure and the build is quicker.
+    run at once (at least 1; by default one more than the cores). `progress` shows a bar. With
+    `changed`, only what an edit affects is redone. With `sliders`, each explorer's main controls
+    work in the HTML; without, it is a still figure and the build is quicker.
     """
     paths = [notebooks] if isinstance(notebooks, str | Path) else list(notebooks)
     formats = [to] if isinstance(to, str) else list(dict.fromkeys(to))
     for kind in formats or [""]:
         checks.choice(kind, "Each format", FORMATS)
-    wanted = cpu_count() if workers is None else checks.count(workers, "workers", minimum=1)
+    # A notebook waits for its kernel to start and to end, so one more keeps the cores busy.
+    wanted = cpu_count() + 1 if workers is None else checks.count(workers, "workers", minimum=1)
     planned = plan([Path(path) for path in paths])
     jobs = [job for job in planned if _formats_of(job, formats)]
     if not jobs:
@@ -139,8 +140,10 @@ class _Builder:
         # Threads are enough: kernels and pandoc are processes of their own.
         pool = ThreadPoolExecutor(workers)
         bar = tqdm(total=len(self.jobs), unit="notebook", leave=False, disable=not progress or None)
+        # Problem sheets compute least. They go last, so that all the workers finish together.
+        queue = sorted(self.jobs, key=lambda job: workers > 1 and job.name.count("/") == 1)
         try:
-            futures = {pool.submit(self._run_one, job): job for job in self.jobs}
+            futures = {pool.submit(self._run_one, job): job for job in queue}
             for count, future in enumerate(_as_completed(futures), 1):
                 job = futures[future]
                 try:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import nbformat
+from jinja2.bccache import Bucket, BytecodeCache
 from nbconvert.exporters import TemplateExporter
 from nbformat import NotebookNode
 from traitlets import default
@@ -31,6 +32,18 @@ class Report:
     """Of a deck that is written as comments: a PDF of each slide with its speaker's notes."""
     read: inputs.Stamps = field(default_factory=dict)
     """The files of its pictures."""
+
+
+class _Compiled(BytecodeCache):
+    """The templates as Python. nbconvert would compile them again for each report."""
+
+    _code: ClassVar[dict[tuple[str, str], Any]] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._code.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key, bucket.checksum] = bucket.code
 
 
 class _ReportExporter(TemplateExporter):
@@ -182,6 +195,7 @@ def export_book(chapters: Mapping[Path, NotebookNode], *, code: bool = True) -> 
 
 
 def _run(exporter: _ReportExporter, notebook: NotebookNode, resources: dict[str, Any]) -> Report:
+    exporter.environment.bytecode_cache = _Compiled()
     content, resources = exporter.from_notebook_node(notebook, resources | {"quiet": True})
     encoded = content.encode(errors="replace") if isinstance(content, str) else content
     return Report(encoded, tuple(resources["problems"]), resources.get("notes"), resources["read"])

@@ -16,8 +16,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-_COMMON = "ipykernel.kernelapp ipywidgets scipy.stats pandas sympy"
-_OURS = "practice explorers plots.style updating regression life"
+_COMMON = "ipykernel.kernelapp ipykernel.debugger ipywidgets scipy.stats pandas sympy.physics.units"
+_OURS = "practice explorers plots.style updating regression life symbolic"
+_SETTINGS = {
+    # The kernel would choose this backend, but Matplotlib is imported before it.
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    # The memory of a freed array is kept for the next, since fresh pages are slow to get.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+}
 
 
 class Kernel:
@@ -70,8 +77,7 @@ class Nursery:
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     bufsize=0,
-                    # The kernel would choose this backend, but Matplotlib is imported before it.
-                    env={**env, "MPLBACKEND": "module://matplotlib_inline.backend_inline"},
+                    env={**env, **_SETTINGS},
                     start_new_session=True,
                 )
             assert self._process.stdin
@@ -88,6 +94,8 @@ class Nursery:
 
 def _serve() -> dict[str, Any] | None:
     """Fork for each line of input. Returns the request in a child, and None at the end."""
+    sys.modules["debugpy"] = None  # type: ignore[assignment]  # Or each kernel loads a debugger.
+    gc.set_threshold(50_000)  # Figures and formulas are many small objects, few of them garbage.
     with contextlib.redirect_stdout(sys.stderr):
         for name in [*_COMMON.split(), *(f"relbayes.{name}" for name in _OURS.split())]:
             importlib.import_module(name)

@@ -1,4 +1,5 @@
--- Reads {target, fragments} as JSON and writes each HTML fragment as HTML or Typst.
+-- Reads {target, fragments, boundary} as JSON and writes the HTML fragments as HTML or Typst,
+-- each followed by the boundary.
 -- The Typst it writes calls the functions of templates/common/elements.typ.
 -- Given {to, formulas} instead, it converts each formula between TeX and MathML.
 
@@ -202,7 +203,13 @@ end
 local for_html = {
   Inlines = keep_punctuation,
   CodeBlock = function(block)
-    if block.classes[1] ~= "input" then return nil end
+    local kind = block.classes[1]
+    if kind == "output" or kind == "notice" then
+      -- The writer would load every grammar it has, in search of a language of that name.
+      local text = block.text:gsub("[&<>]", { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;" })
+      return pandoc.RawBlock("html", ('<pre class="%s"><code>%s</code></pre>'):format(kind, text))
+    end
+    if kind ~= "input" then return nil end
     return pandoc.Div(pandoc.CodeBlock(block.text, { class = "python" }), { class = "input" })
   end,
   Table = function(tbl)
@@ -213,8 +220,13 @@ local for_html = {
 
 local answers = pandoc.List()
 for _, source in ipairs(request.formulas or {}) do answers:insert(converted(source)) end
-for _, fragment in ipairs(request.fragments or {}) do
-  local blocks = pandoc.read(fragment, "html-auto_identifiers").blocks:walk({ Span = formula })
-  answers:insert(write(blocks:walk(request.target == "html" and for_html or for_typst), request.target))
+if request.fragments then
+  local all = pandoc.Blocks({}) -- The writer is slow to start, so it gets them all at once.
+  for _, fragment in ipairs(request.fragments) do
+    local blocks = pandoc.read(fragment, "html-auto_identifiers").blocks:walk({ Span = formula })
+    all:extend(blocks:walk(request.target == "html" and for_html or for_typst))
+    all:insert(pandoc.RawBlock(request.target, request.boundary))
+  end
+  answers:insert(write(all, request.target))
 end
 io.write(pandoc.json.encode(answers))

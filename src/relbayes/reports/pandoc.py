@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import uuid
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
@@ -12,12 +13,16 @@ import pypandoc
 from relbayes.errors import ReportError
 
 _SCRIPT = Path(__file__).with_name("pandoc.lua")
-_ROOMY = ("+RTS", "-A32m", "-RTS")  # Fewer pauses to collect garbage.
+_ROOMY = ("+RTS", "-A16m", "-RTS")  # Fewer pauses to collect garbage.
 
 
 def write(fragments: Sequence[str], target: str) -> list[str]:
     """Each HTML fragment in the `target` language."""
-    return _ask({"target": target, "fragments": fragments}) if fragments else []
+    if not fragments:
+        return []
+    boundary = uuid.uuid4().hex  # No fragment can hold it.
+    (whole,) = _ask({"target": target, "fragments": fragments, "boundary": boundary})
+    return [text.lstrip("\n").rstrip(" \n") for text in whole.split(boundary)[:-1]]
 
 
 def convert(formulas: Sequence[str], to: Literal["mathml", "tex"]) -> list[str]:

@@ -53,7 +53,7 @@ def split(notebook: NotebookNode, *, code: bool, slides: bool = False) -> list[P
 
     Words before it stay above it, unless there is code among them.
     """
-    pieces = [p for p in _pieces(notebook, code) if slides or p.kind not in ("cue", "slide")]
+    pieces = list(_pieces(notebook, code, slides))
     prose = (i for i, piece in enumerate(pieces) if piece.kind in ("heading", "prose"))
     place = next((i for i in prose if pieces[i].soup.find(HEADINGS)), None)
     if place is None or (heading := pieces[place].soup.find(HEADINGS)) is None:
@@ -96,7 +96,7 @@ def folded(pieces: list[Piece]) -> str:
     return "\n".join(parts)
 
 
-def _pieces(notebook: NotebookNode, code: bool) -> Iterator[Piece]:
+def _pieces(notebook: NotebookNode, code: bool, slides: bool) -> Iterator[Piece]:
     saved = notebook.metadata.get("widgets", {})
     widgets = saved.get("application/vnd.jupyter.widget-state+json", {}).get("state", {})
     teaching = markup.is_teaching(notebook)
@@ -109,7 +109,7 @@ def _pieces(notebook: NotebookNode, code: bool) -> Iterator[Piece]:
         pieces: list[Piece] = []
         if cell.cell_type == "markdown":
             if not (teaching and cell.source.strip() == "YOUR ANSWER HERE"):
-                pieces = _of_markdown(notebook, number, folding=teaching)
+                pieces = _of_markdown(notebook, number, folding=teaching, slides=slides)
         elif cell.cell_type == "raw":
             pieces = _prose(number, preformatted(cell.source, "output"))
         else:
@@ -141,11 +141,11 @@ def _prose(cell: int, html: str) -> list[Piece]:
     return pieces
 
 
-def _of_markdown(notebook: NotebookNode, cell: int, *, folding: bool) -> list[Piece]:
+def _of_markdown(notebook: NotebookNode, cell: int, *, folding: bool, slides: bool) -> list[Piece]:
     pieces: list[Piece] = []
     for prose, cue in markup.at_slides(notebook.cells[cell - 1].source):
         pieces += _prose(cell, markdown_to_html(prose))
-        if cue:
+        if cue and slides:
             title = _soup(markdown_to_html("## " + markup.with_comments(cue["title"])))
             for heading in title("h2"):
                 heading.name = "p"
