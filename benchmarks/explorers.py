@@ -31,12 +31,13 @@ def run(data: Path | None) -> Iterator[Measurement]:
         f"{ours:.0f} ms",
         f"`interact` {baseline:.0f} ms",
         ratio,
-        "5× and under 50 ms",
-        ratio >= 5 and ours < 50,
+        "10×",
+        ratio >= 10,
     )
-    for name in sorted(times, key=lambda name: times[name][0])[-3:]:
+    for name in sorted(times, key=lambda name: times[name][1] / times[name][0])[:3]:
         own, theirs = times[name]
-        yield Measurement(f"slow: {name}", f"{own:.0f} ms", f"{theirs:.0f} ms", theirs / own)
+        gain = theirs / own
+        yield Measurement(name, f"{own:.0f} ms", f"{theirs:.0f} ms", gain, "3×", gain >= 3)
     costs = sorted(map(_frames_seconds, explorer_factories().values()))
     yield Measurement(
         "CPU for a page's pictures, mean of an explorer",

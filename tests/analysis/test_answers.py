@@ -171,3 +171,10 @@ def test_advice_on_the_scatter_is_only_for_those_who_gave_none():
 )
 def test_warnings(analyze, source, options, message):
     assert any(message in warning for warning in analyze(source, **options).warnings)
+
+
+def test_a_count_of_passes_gets_the_exact_lower_bound():
+    found = analyze_trials(pd.DataFrame({"Tested": [50, 100], "Passed": [49, 98]}))
+    assert found.to_dict()["classical"]["at_least"] == approx(stats.beta.ppf(0.05, 147, 4))
+    assert "at least 0.9491" in repr(found)
+    assert "0.9491" in repr(found.section("classical"))

@@ -197,6 +197,18 @@ def test_the_answer_under_conditions_is_the_lowest_in_the_table_of_models():
         assert min(life.bound for _, life in found.by_model().values()) == found.bounds[1].bound
 
 
+def test_a_range_of_shapes_that_adds_nothing_keeps_the_safeguard():
+    load = np.repeat([2.0, 3, 4], 5)
+    lives = 1e4 * np.random.default_rng(0).weibull(2, 15) / load**3
+    test = pd.DataFrame({"load": load, "hours": lives.clip(max=270), "failed": lives < 270})
+    wide, narrow = (
+        analyze_life(test, x="load:log", use=1, shape_range=ends)._study.found
+        for ends in ((0.21, 99), (4, 5))
+    )
+    assert wide.guarded
+    assert not narrow.guarded
+
+
 def test_columns_that_explain_nothing_seldom_draw_the_warning():
     rng, warned = np.random.default_rng(0), 0
     for _ in range(200):

@@ -129,7 +129,8 @@ def test_a_slope_prior_mends_separation_with_a_warning():
 
 @pytest.mark.parametrize("outcome", [0, 1])
 def test_outcomes_all_alike_need_a_beta_prior(outcome):
-    with pytest.raises(ImproperPosteriorError, match=rf"All 8 outcomes are {outcome}.*prior=\("):
+    said = rf"{'All' if outcome else 'Not one'} of the 8 trials had the event.*prior=\("
+    with pytest.raises(ImproperPosteriorError, match=said):
         logistic_posterior([outcome] * 8)
     theta = logistic_posterior([outcome] * 8, prior=(0.5, 0.5)).probability()
     expected = stats.beta.ppf(LEVELS, 0.5 + 8 * outcome, 8.5 - 8 * outcome)

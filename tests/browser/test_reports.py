@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from relbayes.reports import build
-from relbayes.reports.execution import read_notebook
 from relbayes.reports.exporters import export
+from relbayes.reports.reading import read_notebook
 from relbayes.resources import LECTURES
 
 

@@ -47,6 +47,14 @@ def test_solutions_are_copied_only_on_request(tmp_path):
     assert (tmp_path / "exercises/solutions/01_bayes_theorem.ipynb").exists()
 
 
+def test_within_a_copy_no_second_copy_is_made(tmp_path, monkeypatch):
+    copy(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert CliRunner().invoke(main, ["lab", "--solutions", "--copy-only"]).exit_code == 0
+    assert (tmp_path / "exercises" / "solutions").is_dir()
+    assert not (tmp_path / "relbayes-course").exists()
+
+
 def test_a_file_in_place_of_the_folder_is_bad_input(tmp_path):
     (tmp_path / "taken").write_text("mine")
     result = CliRunner().invoke(main, ["lab", str(tmp_path / "taken"), "--copy-only"])

@@ -1,6 +1,7 @@
 """Each question of the reader, answered in its own words, must lead to the right reading."""
 
 import shlex
+from math import inf
 
 import pytest
 
@@ -126,3 +127,25 @@ def test_two_codes_read_alike_as_failures_are_pointed_out(lives):
     with pytest.warns(DataWarning, match="--failed-before"):
         lives(text, survived=0)
     assert lives(text, survived=0, failed=[2, 3]) == [40, (40, 80), "80+"]
+
+
+@pytest.mark.parametrize("name", ["Remarks", "Comment", "Failure mode"])
+def test_failures_without_a_remark_are_not_dropped(tmp_path, name):
+    rows = [f"Hours,{name}", "410,", "850,seal leak", "990,", "1200,bearing", "1500,suspended"]
+    (file := tmp_path / "remarks.csv").write_text("\n".join(rows))
+    with pytest.warns(DataWarning, match="empty cells count as failures"):
+        assert read_life(file, survived="suspended").failures == 4
+    assert read_life(file, survived="suspended", failed="empty").upper.tolist() == [
+        410,
+        850,
+        990,
+        1200,
+        inf,
+    ]
+    assert read_life(file, survived=["suspended", "empty"]).censored == 3
+
+
+def test_an_empty_status_stays_unknown(tmp_path):
+    (file := tmp_path / "status.csv").write_text("Hours,Status\n410,\n850,Broken\n300,Running")
+    with pytest.warns(DataWarning, match="Dropped row 2"):
+        assert read_life(file, survived="Running").units == 2

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from relbayes.fatigue import read_priors
-from relbayes.reports.execution import execute, read_notebook
+from relbayes.reports.execution import execute
+from relbayes.reports.reading import read_notebook
 from tests.analysis.running import answer
 from tests.release import surface
 

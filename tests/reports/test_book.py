@@ -8,8 +8,8 @@ from nbformat import v4
 
 from relbayes.practice import printed_problems
 from relbayes.reports import book, markup
-from relbayes.reports.execution import read_notebook
 from relbayes.reports.exporters import export_book
+from relbayes.reports.reading import read_notebook
 from relbayes.resources import LECTURES
 
 JEFFREYS = "Jeffreys, H. (1946). An invariant form for the prior"

@@ -103,3 +103,16 @@ def test_repeated_formats_add_up_and_a_sheet_left_out_is_named(
     result = build(tmp_path / "out", *paths, "--to", "slides", "--to", "book")
     assert {path.name for path in (tmp_path / "out").glob("*.pdf")} == {"a.slides.pdf", "book.pdf"}
     assert result.stderr.count("were left out of the slides and the book") == 1
+
+
+def test_within_a_copy_of_the_course_that_copy_is_built(notebook_file, tmp_path, monkeypatch):
+    (tmp_path / "lecture_notebooks").mkdir()
+    (tmp_path / "exercises").mkdir()
+    for name in ("01_bayes_theorem", "00_my_own"):
+        notebook_file(f"lecture_notebooks/{name}")
+    monkeypatch.chdir(tmp_path)
+    result = build("out", "--to", "html")
+    assert f"Building the course in {tmp_path}" in result.stderr
+    index = (tmp_path / "out" / "index.html").read_text()
+    assert index.index("01_bayes") < index.index("Further notebooks") < index.index("00_my_own")
+    assert "02_conjugate" not in index

@@ -15,8 +15,8 @@ import sympy
 from nbformat import v4
 from PIL import Image
 
-from relbayes.reports.execution import read_notebook
 from relbayes.reports.exporters import export
+from relbayes.reports.reading import read_notebook
 
 CORPUS = Path(__file__).with_name("formulas.tex").read_text("utf-8").splitlines()
 ARRAYS = Path(__file__).parents[1] / "cases" / "notebook_arrays.ipynb"

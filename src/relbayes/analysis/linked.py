@@ -17,7 +17,7 @@ from relbayes.core import Table
 from relbayes.core.types import FloatArray
 from relbayes.data.reader.cells import no_effect
 from relbayes.data.reader.responses import Responses
-from relbayes.errors import ImproperPosteriorError
+from relbayes.errors import ImproperPosteriorError, Message
 from relbayes.updating.classical import Estimate
 
 BOUNDS = {"at least": "down", "at most": "up"}
@@ -50,7 +50,7 @@ class LinkedStudy(Study):
         except ImproperPosteriorError as error:
             if not self.all_alike() or any(value is not None for value in prior.values()):
                 raise
-            warn(str(error))
+            warn(Message(str(error)).about("Only the classical bound can be given. "))
         with collected_warnings():  # They concern priors that the user did not choose.
             tried = {label: attempt(self.posterior, self.x, **p)[0] for label, p in self.others()}
         self.alternatives = {"as used": self.fit, **tried}

@@ -78,7 +78,7 @@ def classical(fits: SNFits) -> str:
     line = f"The classical line through the {fractures} (ASTM E739, ISO 12107) gives"
     if theirs * (fits.question.records.cycles_per_unit or math.inf) < 1:
         return f"{line} no useful bound."
-    line += f" a tolerance bound of {at_least(theirs, unit)}."
+    line += f" a tolerance bound of {at_least(theirs, unit)} at the stress asked about."
     ours, model = fits.answer["life"], fits.lowest("life")
     if not fits.bayes or theirs / 2 <= ours <= 2 * theirs or not ours:
         return line

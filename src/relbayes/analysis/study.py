@@ -42,7 +42,7 @@ SECTIONS = (
     "repeat",
 )
 _ROWS_SHOWN = 40
-_LEAD_HEIGHT = 3.1
+_LEAD_HEIGHT, _LEGEND_HEIGHT = 3.1, 0.3  # Inches: of the first figure, and of a legend in one row.
 
 
 class Study(ABC):
@@ -53,6 +53,8 @@ class Study(ABC):
     reading: Reading
     random = False
     """Whether the seed has any effect."""
+    leads = True
+    """Whether the answer's first paragraph matters more than the next, and is set in bold."""
     defers_values = False
     """Whether `values` is slow and warns of nothing, so that it can wait until it is asked for."""
 
@@ -194,7 +196,7 @@ class Analysis(Result):
 
     def _answer_parts(self) -> Iterator[Part]:
         """The first page, which is what gets signed."""
-        yield Text([*self.answer, self._echo()], "lead")
+        yield Text([*self.answer, self._echo()], "lead" if self._study.leads else "paragraphs")
         if warned := self._warned():
             yield Text(warned, "warnings")
         if verdict := self._study.verdict():
@@ -203,7 +205,11 @@ class Analysis(Result):
             yield self._headline
         if figure := self._study.lead_figure():
             if isinstance(figure, Picture):
-                figure.figure.set_figheight(min(figure.figure.get_figheight(), _LEAD_HEIGHT))
+                tall = max(
+                    (one.get_window_extent().height for one in figure.figure.legends), default=0
+                )
+                room = _LEAD_HEIGHT + max(tall / figure.figure.dpi - _LEGEND_HEIGHT, 0)
+                figure.figure.set_figheight(min(figure.figure.get_figheight(), room))
             yield figure
 
     def _assumptions_parts(self) -> Iterator[Part]:

@@ -99,8 +99,15 @@ class TrialsStudy(LinkedStudy):
         }
 
     def pooled(self) -> Estimate:
+        return self._exact("lower" if self.data.y.sum() == self.data.size.sum() else "upper")
+
+    @property
+    def _mostly(self) -> bool:
+        """Whether most trials, but not all, had the event. It may then be a success."""
+        return self.data.size.sum() / 2 < self.data.y.sum() < self.data.size.sum()
+
+    def _exact(self, side: Any) -> Estimate:
         events, trials = int(self.data.y.sum()), int(self.data.size.sum())
-        side: Any = "lower" if events == trials else "upper"
         return binomial_bounds(events=events, trials=trials, confidence=self.confidence, side=side)
 
     def inverse_link(self, linear: Any) -> Any:
@@ -125,13 +132,18 @@ class TrialsStudy(LinkedStudy):
                 "For a Bayesian answer, give a prior such as --beta-prior 1 1.",
             ]
         found = self.figures(self.estimate(self.fit))
-        classical = self.classical_sentence(bound)
+        moves = [sensitivity("the upper bound", self.upper_bounds(), show=at_most)]
+        if self._mostly:
+            fits = filter(None, self.alternatives.values())
+            lows = [self.figures(self.estimate(fit))["at least"] for fit in fits]
+            moves.append(sensitivity("the lower bound", lows, show=at_least))
+            bound += f", and on the other side at least {at_least(self._exact('lower').lower)}"
         return [
             f"The best estimate of {event}{self.where} is {number(found['mean'])}. With "
             f"{self.level} probability it is at most {at_most(found['at most'])}, and with the "
             f"same probability at least {at_least(found['at least'])}.",
             *self.remarks(),
-            f"{sensitivity('the upper bound', self.upper_bounds(), show=at_most)} {classical}",
+            " ".join([*moves, self.classical_sentence(bound)]),
         ]
 
     def assumptions(self) -> list[str]:
@@ -144,6 +156,18 @@ class TrialsStudy(LinkedStudy):
 
     def headline(self) -> Table:
         return self.posterior_table({"probability": self.estimate(self.fit)} if self.fit else {})
+
+    def classical(self) -> Iterator[Part]:
+        yield from super().classical()
+        if self._mostly and self.at is None:
+            yield self._exact("lower")
+
+    def classical_values(self) -> dict[str, Any] | None:
+        found = super().classical_values()
+        exact = found and found["method"] == "exact"
+        return found and found | {
+            "at_least": self._exact("lower").lower if exact else found["lower"]
+        }
 
     def values(self) -> dict[str, Any]:
         trials, events = int(self.data.size.sum()), int(self.data.y.sum())

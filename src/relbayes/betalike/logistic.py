@@ -77,11 +77,12 @@ def logistic_posterior(
         model = model.with_row(a, a + b)
         note = f"Prior on the probability{table.where(table.centre)}: Beta({a:g}, {b:g})."
     elif not 0 < hits.sum() < size.sum():
-        outcome, end = (1, "up to 1") if hits.any() else (0, "down to 0")
+        share, end = ("All", "up to 1") if hits.any() else ("Not one", "down to 0")
         raise ImproperPosteriorError(
             Message(
-                f"All {size.sum():,.0f} outcomes are {outcome}, so nothing stops the probability "
-                f"from running {end}, and a flat prior on the log-odds gives no posterior.",
+                f"{share} of the {size.sum():,.0f} trials had the event, so nothing stops the "
+                f"probability from running {end}, and a flat prior on the log-odds gives no "
+                "posterior.",
                 Remedy(
                     "Give {}, a beta prior on the probability: (0.5, 0.5) is Jeffreys' prior and "
                     "(1, 1) the uniform.",

@@ -49,10 +49,14 @@ def build(
     """Run notebooks and write them as reports.
 
     NOTEBOOKS are files or folders; without any, the whole course is built with its problem and
-    solution sheets. A notebook that fails keeps its earlier reports and does not stop the others.
+    solution sheets: your own copy, if this folder holds one. A notebook that fails keeps its
+    earlier reports and does not stop the others.
     """
     from relbayes import reports
+    from relbayes.reports.plan import course_folder
 
+    if not notebooks:
+        click.echo(f"Building the course in {course_folder()}", err=True)
     outcome = reports.build(
         notebooks,
         out=out,

@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 from relbayes.core.files import write_whole
 from relbayes.errors import InputError
 from relbayes.practice.copies import student_copy
-from relbayes.reports.execution import read_notebook
+from relbayes.reports.reading import read_notebook
 
 
 @dataclass(frozen=True)

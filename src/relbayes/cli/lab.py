@@ -19,15 +19,16 @@ _MESSAGE_BYTES = 200_000_000  # Well above the reader's limit, so that it can sa
 def lab(arguments: tuple[str, ...], solutions: bool, copy_only: bool) -> None:
     """Open your own copy of the course in JupyterLab.
 
-    The copy is kept in DIR (default: relbayes-course). Files you have changed are never
-    overwritten; delete one to get it afresh. Other options, such as --no-browser or --port=8890,
-    go to JupyterLab.
+    The copy is kept in DIR (default: relbayes-course, or this folder if it is such a copy). Files
+    you have changed are never overwritten; delete one to get it afresh. Other options, such as
+    --no-browser or --port=8890, go to JupyterLab.
     """
-    from relbayes.cli.workspace import copy_course
+    from relbayes.cli.workspace import RECORD, copy_course
 
     options = list(arguments)
     named = bool(options) and not options[0].startswith("-")
-    folder = Path(options.pop(0) if named else "relbayes-course").expanduser().absolute()
+    usual = "." if Path(RECORD).is_file() else "relbayes-course"
+    folder = Path(options.pop(0) if named else usual).expanduser().absolute()
     for before, word in zip(["=", *options], options, strict=False):
         if not word.startswith("-") and ("=" in before or before not in ("--port", "--ip")):
             raise click.UsageError(f"Unexpected {word!r}: put DIR first and write --option=value.")

@@ -18,9 +18,9 @@ def number(notebooks: tuple[Path, ...]) -> None:
     import nbformat
 
     from relbayes.core.files import write_whole
-    from relbayes.reports.execution import read_notebook
     from relbayes.reports.markup import renumber
     from relbayes.reports.plan import expand
+    from relbayes.reports.reading import read_notebook
 
     faults = []
     for path, notebook in [(path, read_notebook(path)) for path in expand(notebooks)]:

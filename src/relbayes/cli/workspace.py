@@ -11,7 +11,7 @@ from relbayes.core.files import write_whole
 from relbayes.errors import InputError
 from relbayes.resources import EXAMPLES, EXERCISES, LECTURES
 
-_RECORD = ".relbayes-copied.json"
+RECORD = ".relbayes-copied.json"
 
 
 @dataclass
@@ -31,7 +31,7 @@ def copy_course(folder: Path, *, solutions: bool = False) -> Copied:
     """
     record: dict[str, str] = {}
     with contextlib.suppress(OSError, ValueError, TypeError):  # Without it, every file is kept.
-        record = dict(json.loads((folder / _RECORD).read_bytes()))
+        record = dict(json.loads((folder / RECORD).read_bytes()))
     copied = Copied()
     for name, source in _files(solutions):
         content, target = source.read_bytes(), folder / name
@@ -45,7 +45,7 @@ def copy_course(folder: Path, *, solutions: bool = False) -> Copied:
             write_whole(target, content)
             copied.updated.append(name)
         record[name] = _digest(content)
-    write_whole(folder / _RECORD, json.dumps(record, indent=1).encode())
+    write_whole(folder / RECORD, json.dumps(record, indent=1).encode())
     return copied
 
 

@@ -12,8 +12,8 @@ _NEAR = 1.5  # A run-out tells about the limit if its stress is within this fact
 
 NO_RUNOUT_NEAR = "no run-out lies near the fatigue limit"
 ONE_RATIO = (
-    "All tests have one cycle ratio, so q is not identified. It is left out, and the curve holds "
-    "only at that ratio."
+    "All tests have one cycle ratio, so q is not identified. That exponent, which allows for mean "
+    "stress, is left out, and the curve holds only at that ratio."
 )
 
 _NO_LIMIT = "the fatigue limit is zero: the data show no sign of one, and a straight line fits"

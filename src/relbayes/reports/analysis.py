@@ -15,8 +15,8 @@ from relbayes.core.files import write_whole
 from relbayes.errors import InputError, ReportWarning
 from relbayes.life import LifeData, LifePosterior
 from relbayes.reports.embedding import repeating_cells
-from relbayes.reports.execution import read_notebook
 from relbayes.reports.exporters import export
+from relbayes.reports.reading import read_notebook
 from relbayes.resources import TEMPLATES
 
 _FORMATS = {".pdf": "pdf", ".html": "html", ".htm": "html", ".ipynb": "ipynb"}

@@ -56,8 +56,9 @@ def build(
 ) -> BuildOutcome:
     """Run notebooks in parallel and write their reports and an index page to `out`.
 
-    `notebooks` are files or folders; with none it builds the whole course. A notebook that fails
-    does not stop the others, and its earlier reports stay as they were.
+    `notebooks` are files or folders; with none it builds the whole course, from the copy in the
+    working folder if there is one. A notebook that fails does not stop the others, and its earlier
+    reports stay as they were.
 
     `to` holds any of "html", "pdf", "slides" and "book", and `code` says whether they show the
     code. `timeout` is the whole seconds that one cell may run, and `workers` the notebooks that

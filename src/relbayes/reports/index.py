@@ -41,9 +41,11 @@ def write_index(out: Path, titles: Mapping[str, str], heading: str, ledger: Ledg
     source = [heading, titles, [inputs.stamp(out / name) for name in listed]]
     if ledger.fresh(page, source) is not None:
         return True
-    sections: dict[str, list[tuple[str, dict[str, str]]]] = {"": []}
-    for name in sorted(titles, key=lambda name: (name.count("/"), name)):
-        section = _SECTIONS.get(name.rpartition("/")[0]) or part_of(name)
+    sections: dict[str, list[tuple[str, dict[str, str]]]] = {}
+    parts = {name: part_of(name) for name in titles}
+    further = "Further notebooks" * any(parts.values())
+    for name in sorted(titles, key=lambda name: (name.count("/"), not parts[name], name)):
+        section = _SECTIONS.get(name.rpartition("/")[0]) or parts[name] or further
         sections.setdefault(section, []).append((titles[name], _files(out, name)))
     script, script_hash = frames.script("search.js")
     environment = jinja2.Environment(

@@ -10,8 +10,8 @@ from urllib.parse import quote
 from nbformat import NotebookNode
 
 from relbayes.errors import InputError
-from relbayes.reports.execution import read_notebook
 from relbayes.reports.pieces import title_of
+from relbayes.reports.reading import read_notebook
 from relbayes.resources import EXERCISES, LECTURES
 
 
@@ -31,13 +31,21 @@ class Job:
         return "/" in self.name
 
 
+def course_folder() -> Path:
+    """The working folder if it holds a copy of the course, and else the installed course."""
+    return Path.cwd() if _holds_notebooks(Path(LECTURES.name)) else LECTURES.parent
+
+
+def _holds_notebooks(folder: Path) -> bool:
+    return any(folder.glob("[!.]*.ipynb"))
+
+
 def plan(notebooks: Sequence[Path]) -> list[Job]:
     """A job for each notebook or each one in a folder; for the whole course if none is named."""
-    course = [
-        folder for folder in (LECTURES, EXERCISES, EXERCISES / "solutions") if folder.is_dir()
-    ]
+    folders = LECTURES.name, EXERCISES.name, f"{EXERCISES.name}/solutions"
+    course = [course_folder() / name for name in folders]
     jobs: dict[str, Job] = {}
-    for path in dict.fromkeys(expand(notebooks or course)):
+    for path in dict.fromkeys(expand(notebooks or filter(_holds_notebooks, course))):
         notebook, name = read_notebook(path), report_name(path)
         if other := jobs.get(name.casefold()):
             raise InputError(

@@ -30,7 +30,8 @@ from relbayes.symbolic.typeset import equation, latex
 _TITLE = "ALI prior"
 _INTEGRAL_SHARE = 0.1
 _CONTRADICTION = (
-    "There is no ALI prior: its equations contradict each other, because their mixed "
+    "There is no ALI prior (Hartigan's asymptotically locally invariant prior): its "
+    "equations contradict each other, because their mixed "
     "derivatives differ."
 )
 

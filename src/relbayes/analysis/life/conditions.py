@@ -105,7 +105,7 @@ class ConditionFindings(Findings):
     @cached_property
     def check(self) -> LifeCheck:
         checks = []
-        for model in self.answer.counted:
+        for model in sorted(self.answer.counted, key=lambda name: name != self.model):
             residuals = self.fits.get(model, self.regressions[model]).residuals()
             checks.append(check_residuals(residuals, model, self.question.prior))
             if checks[-1].passed is not False:
@@ -120,7 +120,11 @@ class ConditionFindings(Findings):
         less often than stated (`validation.life`).
         """
         question, data = self.question, self.data
-        informed = question.prior.shapes or any(c.slope_prior for c in question.conditions)
+        prior, sloped = question.prior, any(c.slope_prior for c in question.conditions)
+        # A range of shapes that the data do not press against adds nothing to them.
+        informed = (
+            sloped or prior.shape or prior.shape_prior or (prior.shapes and self.answer.cautions)
+        )
         return not informed and data.n_survivors > 0 and data.n_failures < _MANY_FAILURES
 
     def _bounds(self, answer: LifeAnswer) -> Bounds:

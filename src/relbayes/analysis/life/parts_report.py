@@ -23,6 +23,8 @@ class PartsStudy(LivesStudy):
     def __init__(self, records: LifeRecords, parts: Parts) -> None:
         super().__init__(records, parts.question, list(parts.found.values()))
         self.parts = parts
+        misfit = not all(found.fits_data for found in parts.found.values())
+        self.leads = isinstance(parts, Modes) or misfit  # No group comes before another.
         said: dict[str, list[str]] = {}
         for name, found in parts.found.items():
             for message in wording.warnings(found):

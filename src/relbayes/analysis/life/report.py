@@ -188,8 +188,9 @@ class LifeStudy(LivesStudy):
             found.bounds[1].estimate or 0 if question.conditions else found.longest,
         ]
         yield picture(
-            f"Reliability by the {title_of(found.model)} model. The band's lower edge is its "
-            f"{question.level} bound.",
+            f"Reliability by the {title_of(found.model)} model. The band's lower edge is the "
+            f"{question.level} bound of its posterior. The answer is lower where a classical "
+            "bound is.",
             plots.plot_reliability,
             found.posterior,
             confidence=question.band,

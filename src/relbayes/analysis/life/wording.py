@@ -174,7 +174,7 @@ def _acceleration(found: ConditionFindings) -> str:
 
 
 def _reach(found: ConditionFindings) -> str:
-    said = []
+    said, opening = [], "This is an extrapolation: failures"
     for name, row in found.regression.extrapolation(found.question.use).iterrows():
         low, high, beyond = row["failures from"], row["failures to"], row["beyond"]
         if beyond == float("inf") or beyond != beyond:
@@ -184,9 +184,10 @@ def _reach(found: ConditionFindings) -> str:
             said.append(f"{seen}, so the step to {row['use']:g} rests on the prior for the slope.")
         elif beyond > 0:
             said.append(
-                f"This is an extrapolation: failures were seen at {name} from {low:g} to {high:g}, "
+                f"{opening} were seen at {name} from {low:g} to {high:g}, "
                 f"and {row['use']:g} lies {beyond:.2g} times that span beyond them."
             )
+            opening = "Likewise they"
     return " ".join(
         [*said, "The data cannot show that units fail in the same way there."] * bool(said)
     )

@@ -72,7 +72,7 @@ def read_entries(
     ]
     picker.notes.append(f"Column {quoted(column.name)} was read with {'; '.join(parts)}.")
     found = np.array([entries[key] for key in keys], dtype=object)
-    picker.drop(found == IGNORED, "its entry was given to --ignore")
+    picker.drop(found == IGNORED, "--ignore names that kind of entry")
     return found
 
 

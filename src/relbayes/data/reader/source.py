@@ -9,6 +9,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from relbayes.errors import InputError
+from relbayes.resources import EXAMPLES
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 200_000_000
@@ -78,7 +79,11 @@ def _from_path(path: Path) -> DataFile:
         with path.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"There is no file called {path}.") from None
+        example = path.parent.name == EXAMPLES.name and (EXAMPLES / path.name).is_file()
+        hint = (
+            " The command relbayes lab copies the examples to relbayes-course/examples." * example
+        )
+        raise InputError(f"There is no file called {path}.{hint}") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     return DataFile(os.fsencode(path.name).decode(errors="replace"), content, path.absolute())

@@ -41,7 +41,7 @@ def told_states(picker: Picker, column: Column, told: dict[str, set[str]]) -> di
     keys = {cell: words.key(cell) for cell in column.values}
     named = {key: state for state in told for key in told[state]}
     absent = set(named) - set(keys.values()) - ({EMPTY} if "" in column.cells else set())
-    complete = told[FAILED] and told[SURVIVED]
+    complete = told[FAILED] - {EMPTY} and told[SURVIVED]
     # A column of zeros alone rightly has no 1 in it; any other absence is a slip of the pen.
     slips = sorted(absent) if not absent | set(keys.values()) <= {"0", "1"} else []
     if slips and not complete:

@@ -112,11 +112,26 @@ def read_status(
         blank = SURVIVED if seen == {FAILED} else FAILED
         if not any(told.values()):
             _check_blanks(picker, column, blank)
+    elif "" in column.cells and not told[FAILED] and _holds_remarks(column, states):
+        blank = FAILED
+        warn(
+            f"Column {quoted(column.name)} marks the survivors, so its empty cells count as "
+            f"failures. If they survived too, add --survived {EMPTY}."
+        )
     groups = [(state, [c for c in states if states[c] == state]) for state in sorted(seen)]
     legend = [f"{', '.join(map(quoted, cells[:4]))} as {state}" for state, cells in groups]
     legend += [f"empty cells as {blank}"] if blank else []
     picker.notes.append(f"Column {quoted(column.name)} was read with {'; '.join(legend)}.")
     return np.array([states.get(c, blank if c == "" else "") for c in column.cells], dtype="U8")
+
+
+def _holds_remarks(column: Column, states: dict[Cell, str]) -> bool:
+    """Whether failures have at most a remark, so that an empty cell is no missing status."""
+    if "status" in column.roles or words.polarity(column.name):
+        return False
+    failures = [cell for cell in states if states[cell] == FAILED]
+    plain = any(words.key(c) in words.GENERAL or words.truth(c) is not None for c in failures)
+    return SURVIVED in states.values() and bool(failures) and not (plain or column.numeric)
 
 
 def _has_modes(column: Column, states: dict[Cell, str]) -> bool:

@@ -43,10 +43,9 @@ def panels(
 def plain_log_ticks(ax: Axes) -> None:
     """Label a logarithmic stress axis with ordinary numbers."""
     low, high = ax.get_ylim()
-    narrow = high < 5 * low
-    even = MaxNLocator(9 if high < 3 * low else 6, steps=[1, 2, 5, 10])
-    marks = (1, 2, 3, 5, 7) if high < 10 * low else (1, 2, 5)
-    ax.yaxis.set_major_locator(even if narrow else LogLocator(subs=marks))
+    even = MaxNLocator(9, steps=[1, 2, 5, 10])
+    marks = (1, 1.5, 2, 3, 4, 6, 8) if high < 10 * low else (1, 2, 5)
+    ax.yaxis.set_major_locator(even if high < 3 * low else LogLocator(subs=marks))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: format_number(value)))
     ax.yaxis.set_minor_formatter(NullFormatter())
 

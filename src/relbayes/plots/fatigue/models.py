@@ -22,7 +22,11 @@ def _draw_density(ax: Axes, limit: Any, **look: Any) -> None:
     low, high = limit.ppf([0.002, 0.998])
     margin = 0.1 * (high - low)
     grid = np.linspace(max(low - margin, 0), high + margin, 200)[1:]
-    ax.plot(grid, limit.pdf(grid), **look)
+    if low > high / 10:
+        ax.plot(grid, limit.pdf(grid), **look)
+    else:  # The density of draws is smoothed in the logarithm, which leaves it ragged near zero.
+        start, end = np.maximum(grid - margin / 2, 0), grid + margin / 2
+        ax.plot(grid, (limit.cdf(end) - limit.cdf(start)) / (end - start), **look)
 
 
 def _draw_limit(ax: Axes, curve: SNCurve, no_spread: bool, **look: Any) -> None:

@@ -18,6 +18,7 @@ from relbayes.fatigue import (
 from relbayes.fatigue.specimens import measure_name, share_of_maximum
 from relbayes.plots.fatigue.common import percent, plain_log_ticks, several, with_unit
 from relbayes.plots.fatigue.diagram import median_q
+from relbayes.plots.life.common import log_time_axis
 from relbayes.plots.style import BLUE, COLORS, GREY, PALETTE, Figure, literal, new_figure, styled
 
 Comparison = SNPosteriorComparison | SNFitComparison
@@ -117,6 +118,8 @@ def plot_woehler(
     ax.set(xlabel=with_unit("life", data.life_unit), ylabel=with_unit(words, data.stress_unit))
     ax.set_ylim(top=min(ax.get_ylim()[1], 1.25 * highest))
     ax.grid(True, "minor", "x", linewidth=0.4)
+    if lives[-1] < 100 * lives[0]:  # Matplotlib's own labels would overlap, or be too few.
+        log_time_axis(ax, *ax.get_xlim())
     plain_log_ticks(ax)
     return figure
 
