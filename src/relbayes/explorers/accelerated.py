@@ -89,6 +89,10 @@ def activation_explorer() -> Explorer:
     """A prior on the activation energy, or more specimens, and the B10 life that follows."""
     energies = np.linspace(0.3, 1.4, 111)
 
+    @functools.lru_cache(maxsize=8)
+    def density_of(posterior: Any) -> Any:
+        return posterior.parameter("oven").pdf(energies)
+
     def draw(axes: Any, centre: float, within: float, copies: int, use: int) -> str:
         prior = centre - within, centre + within
         plain, informed = _posterior("arrhenius"), _posterior("arrhenius", prior, copies)
@@ -97,7 +101,7 @@ def activation_explorer() -> Explorer:
         cases = (plain, "the real test alone", "likelihood"), (informed, "posterior", "posterior")
         for row, (posterior, label, role) in enumerate(cases):
             look = {"color": COLORS[role], "linestyle": ("--", "-")[row]}
-            axes[0].plot(energies, posterior.parameter("oven").pdf(energies), label=label, **look)
+            axes[0].plot(energies, density_of(posterior), label=label, **look)
             lives = _b10(posterior, use)
             axes[1].plot(lives, [row] * 3, marker="o", markevery=[1], markersize=8, **look)
         axes[0].set(xlim=(0.3, 1.4), ylim=(0, 16), xlabel="activation energy (eV)")

@@ -6,6 +6,8 @@ paints just the data over that picture. The result is what a new figure would sh
 """
 
 import math
+import struct
+import zlib
 from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -53,7 +55,10 @@ class Canvas:
         self._frames: deque[_Frame] = deque(maxlen=_REMEMBERED)
 
     def paint(self, draw: Callable[[], str]) -> tuple[Image.Image, str]:
-        """Wipe the axes, let `draw` fill them, and return the picture and what `draw` said."""
+        """Wipe the axes, let `draw` fill them, and return the picture and what `draw` said.
+
+        The picture is RGBA, and holds only until the next is painted.
+        """
         figure = self._figure
         agg: Any = figure.canvas
         with mpl.rc_context(RC):
@@ -66,7 +71,7 @@ class Canvas:
             for panel in self._panels:
                 for artist in panel.foreground():
                     panel.ax.draw_artist(artist)
-        return Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB"), said
+        return Image.fromarray(np.asarray(agg.buffer_rgba())), said
 
     def _frame(self) -> _Frame:
         """The empty frame for what is on the axes, which are moved to their places in it."""
@@ -194,6 +199,17 @@ class _Panel:
         return frame
 
 
+def png(picture: Image.Image) -> bytes:
+    """An opaque picture as PNG. Pillow would spend as long choosing filters as we do drawing."""
+    width, height = picture.size
+    # Each row begins with its filter, 0. Here that is the padding of the row before.
+    rows = b"\0" + picture.tobytes("raw", "RGB", 3 * width + 1)[:-1]
+    header = struct.pack(">2I5B", width, height, 8, 2, 0, 0, 0)
+    chunks = b"IHDR" + header, b"IDAT" + zlib.compress(rows, 1), b"IEND"
+    framed = (struct.pack(f">I{len(c)}sI", len(c) - 4, c, zlib.crc32(c)) for c in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
 def steady_y_ranges(figure: Figure) -> None:
     """Widen each y range to coarse steps, so that a small change moves the curve, not the axis."""
     for ax, (low, high) in [(ax, ax.get_ylim()) for ax in figure.axes]:
@@ -273,6 +289,6 @@ def _style(handle: Any) -> list[object]:
     getters = (getattr(artist, f"get_{name}", None) for name in _LEGEND_SHOWS)
     values = (get() for get in getters if get)
     return [
-        value[:1].tolist() if isinstance(value, np.ndarray) and value.ndim > 1 else str(value)
+        np.atleast_2d(value)[:1].tolist() if isinstance(value, np.ndarray) else str(value)
         for value in values
     ]

@@ -10,7 +10,8 @@ from relbayes.core.laws import SEV
 from relbayes.data.life import integrated_circuits
 from relbayes.explorers.controls import Choice, Slider
 from relbayes.explorers.explorer import Explorer
-from relbayes.life import LifeData, check_life, recommend_life
+from relbayes.life import LifeData, recommend_life
+from relbayes.life.check import verdict_on
 from relbayes.plots.checking import draw_replicates
 from relbayes.plots.life.common import draw_paper, draw_points, draw_positions, failure_scores
 from relbayes.plots.style import COLORS, GREY
@@ -101,8 +102,9 @@ def weak_few_explorer() -> Explorer:
         if not data.n_failures:
             return "No unit failed, so there is nothing to check."
         draw_positions(ax, data, SEV)
-        line = failure_scores(SEV, answer.posteriors["weibull"].failure_quantiles(ages[::3], 0.5))
-        ax.plot(ages[::3], line[0], color=COLORS["posterior"], label="one Weibull")
+        few = ages[::15]  # The median is all but straight on this paper.
+        line = failure_scores(SEV, answer.posteriors["weibull"].failure_quantiles(few, 0.5))
+        ax.plot(few, line[0], color=COLORS["posterior"], label="one Weibull")
         most = 1 - answer.reliability(_MISSION).bound
         look = {"marker": "v", "markersize": 9, "color": COLORS["classical"]}
         height = failure_scores(SEV, [max(most, 0.0011)])
@@ -112,7 +114,7 @@ def weak_few_explorer() -> Explorer:
             f"Weak units on test: {weak} of {units}. The models say that at most "
             f"{format_number(100 * most, 2)}% fail by {_MISSION} hours, and truly "
             f"{format_number(100 * _mixed_failure(percent / 100, _MISSION), 2)}% do. "
-            f"The check {verdict[check_life(answer, at=_MISSION).passed]}."
+            f"The check {verdict[verdict_on(answer, _MISSION).passed]}."
         )
 
     controls = {

@@ -1,7 +1,6 @@
 """The one mechanism behind every explorer in the course."""
 
 import functools
-import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
@@ -14,7 +13,7 @@ from PIL.Image import Image
 from relbayes.core import checks
 from relbayes.errors import RelbayesError, RelbayesWarning
 from relbayes.explorers import frames
-from relbayes.explorers.canvas import Canvas, steady_y_ranges
+from relbayes.explorers.canvas import Canvas, png, steady_y_ranges
 from relbayes.explorers.controls import Control
 from relbayes.plots.style import HEIGHT, WIDTH, Figure, exporting, new_figure, styled
 
@@ -191,9 +190,7 @@ class Explorer:
         if self._stale:
             try:
                 pixels, self._reading = self._paint(self._settings)
-                buffer = io.BytesIO()
-                pixels.save(buffer, format="png", compress_level=1)
-                self._picture = buffer.getvalue()
+                self._picture = png(pixels)
             except RelbayesError as error:
                 self._picture, self._reading = None, str(error)
             self._stale = False

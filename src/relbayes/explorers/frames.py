@@ -108,7 +108,7 @@ def _frame(paint: Paint, settings: dict[str, Any]) -> tuple[str, str]:
 
 def _compact(pixels: Image.Image) -> bytes:
     """As lossless WebP in 256 colours: about 10 kB, and lines stay sharp."""
-    reduced = pixels.quantize(256, Image.Quantize.FASTOCTREE)
+    reduced = pixels.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     # Averaging leaves the paper a shade off the white of the page.
     reduced.putpalette([255 if level > 251 else level for level in reduced.getpalette() or []])
     buffer = io.BytesIO()

@@ -71,7 +71,11 @@ class WeightedSample(Distribution):
             points, (at, stretch) = self._axis(self.values)[0], self._axis(np.asarray(x, float))
             quartiles = points[np.searchsorted(self._below[1:-1], [0.25, 0.75])]
             width = 0.7 * np.ptp(quartiles) * effective_size(self.weights) ** -0.2
-            sums = [self.weights @ np.exp(-0.5 * ((points - u) / width) ** 2) for u in np.ravel(at)]
+            reach = np.searchsorted(points, np.ravel(at)[:, None] + width * np.array([-9, 9]))
+            sums = [
+                self.weights[a:b] @ np.exp(-0.5 * ((points[a:b] - u) / width) ** 2)
+                for u, (a, b) in zip(np.ravel(at), reach, strict=True)
+            ]
             density = np.reshape(sums, np.shape(at)) * stretch / (width * math.sqrt(2 * math.pi))
         return np.where(np.isfinite(at), density, 0.0)[()]
 

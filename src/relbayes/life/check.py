@@ -92,14 +92,22 @@ def check_life(
     at = None if at is None else checks.positive(at, "at")
     fraction = checks.probability(fraction, "fraction")
     confidence = checks.probability(confidence, "confidence")
-    check = _predictive(answer)
-    against = _contradiction(answer, at, fraction, confidence) if answer.data.n_failures else ""
+    check = verdict_on(answer, at, fraction, confidence)
     if check.passed is not False:
-        if not against:
-            return check
-        check = replace(check, passed=False, reason=against)
+        return check
     pattern, looks, suggestion = _weak_share(answer) or _other_model(answer)
     return replace(check, reason=f"{check.reason} {looks}", pattern=pattern, suggestion=suggestion)
+
+
+def verdict_on(
+    answer: LifeAnswer, at: float | None, fraction: float = 0.1, confidence: float = 0.95
+) -> LifeCheck:
+    """The check without its search for a cause, which is the slower part."""
+    check = _predictive(answer)
+    if check.passed is False or not answer.data.n_failures:
+        return check
+    against = _contradiction(answer, at, fraction, confidence)
+    return replace(check, passed=False, reason=against) if against else check
 
 
 def check_residuals(residuals: LifeData, model: str, prior: LifePrior | None = None) -> LifeCheck:
