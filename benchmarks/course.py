@@ -17,6 +17,7 @@ from benchmarks.measure import Measurement, seconds
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "4d75b90"
 """The commit of version 0.1.0, which is the baseline."""
+FOLDERS = ("lecture_notebooks", "exercises", "exercises/solutions")
 
 
 def run(data: Path | None) -> Iterator[Measurement]:
@@ -33,9 +34,8 @@ def run(data: Path | None) -> Iterator[Measurement]:
 
 
 def _build(source: Path, course: Path, *options: str) -> float:
-    """Seconds for the package under `source` to build a copy of a course, two at a time."""
-    folders = ["lecture_notebooks", "exercises", "exercises/solutions"]
-    command = [sys.executable, "-m", "relbayes", "build", *folders, "--workers", "2", *options]
+    """Seconds for the package under `source` to build a copy of a course."""
+    command = [sys.executable, "-m", "relbayes", "build", *FOLDERS, *options]
     settings = {"PYTHONPATH": str(source / "src"), "XDG_CACHE_HOME": str(course / "cache")}
     start = time.perf_counter()
     done = subprocess.run(command, cwd=course, env=os.environ | settings, capture_output=True)
@@ -45,16 +45,22 @@ def _build(source: Path, course: Path, *options: str) -> float:
 
 
 def _against_the_release(release: Path) -> Iterator[Measurement]:
-    what = "the lectures and sheets of 0.1.0 to HTML and PDF, without sliders"
+    what = "the 14 released lectures and their sheets to HTML and PDF, without sliders"
     packed = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
     if packed.returncode:
         yield Measurement(what, f"not measured: this checkout lacks commit {RELEASE}")
         return
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extractall(release, filter="data")
-    then, now = _build(release, release), _build(ROOT, release, "--no-sliders")
-    ratio = then / now
-    yield Measurement(what, f"{now:.0f} s", f"0.1.0 {then:.0f} s", ratio, "2.5×", ratio >= 2.5)
+    then, present = _build(release, release), release.with_name("present")
+    shutil.copytree(ROOT / "examples", present / "examples")
+    for folder in FOLDERS:
+        (present / folder).mkdir()
+        for notebook in (release / folder).glob("*.ipynb"):
+            shutil.copy(ROOT / folder / notebook.name, present / folder)
+    for course, which in (present, what), (release, "the same, from the notebooks of 0.1.0"):
+        ratio = then / (now := _build(ROOT, course, "--no-sliders"))
+        yield Measurement(which, f"{now:.0f} s", f"0.1.0 {then:.0f} s", ratio, "2.5×", ratio >= 2.5)
 
 
 def _whole_and_changed(course: Path) -> Iterator[Measurement]:

@@ -9,8 +9,8 @@ def run(page, cell, source=None):
     page.keyboard.press("Control+Enter")
 
 
-def test_a_wrong_answer_is_explained_and_a_right_one_is_counted(lab, page):
-    lab.run(page, "exercises/01_bayes_theorem.ipynb")
+def test_a_wrong_answer_is_explained_and_a_right_one_is_counted(lab):
+    page = lab.run("exercises/01_bayes_theorem.ipynb")
     cells = page.locator(".jp-Notebook .jp-CodeCell")
     statement, answer, check, summary = cells.nth(1), cells.nth(2), cells.nth(3), cells.last
     statement.get_by_text("You toss the coin once").wait_for()

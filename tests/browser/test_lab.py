@@ -48,8 +48,8 @@ def test_the_server_asks_for_its_token(lab):
 
 
 @pytest.mark.parametrize("path", sorted(LECTURES.glob("*.ipynb"))[:13], ids=lambda p: p.stem)
-def test_moving_a_control_changes_each_explorer(lab, page, path):
-    lab.run(page, f"lecture_notebooks/{path.name}")
+def test_moving_a_control_changes_each_explorer(lab, path):
+    page = lab.run(f"lecture_notebooks/{path.name}")
     expected = page.evaluate(
         "window.jupyterapp.shell.currentWidget.content.model.toJSON().cells"
         ".flatMap(cell => cell.outputs ?? []).filter(output => output.metadata?.relbayes).length"
@@ -65,8 +65,8 @@ def test_moving_a_control_changes_each_explorer(lab, page, path):
     assert page.locator("mjx-merror").all_inner_texts() == []
 
 
-def test_an_impossible_setting_shows_a_sentence(lab, page):
-    lab.run(page, "lecture_notebooks/01_bayes_theorem.ipynb")
+def test_an_impossible_setting_shows_a_sentence(lab):
+    page = lab.run("lecture_notebooks/01_bayes_theorem.ipynb")
     explorer = page.locator(".relbayes-explorer", has_text="defectives found").first
     readout = explorer.locator(".widget-slider", has_text="parts inspected").locator(
         ".widget-readout"

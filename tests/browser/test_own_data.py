@@ -10,8 +10,8 @@ import pypdf
 from tests.browser.test_lab import PIXELS, eventually, move_a_control
 
 
-def test_upload_confirm_ask_save_and_paste(lab, page):
-    lab.run(page, "lecture_notebooks/14_your_own_data.ipynb")
+def test_upload_confirm_ask_save_and_paste(lab):
+    page = lab.run("lecture_notebooks/14_your_own_data.ipynb")
     explorer = page.locator(".relbayes-explorer").first
     explorer.scroll_into_view_if_needed()
     before = eventually(page, lambda: explorer.evaluate(PIXELS))
@@ -53,11 +53,11 @@ def test_upload_confirm_ask_save_and_paste(lab, page):
     assert "Traceback" not in page.locator(".jp-Notebook").inner_text()
 
 
-def test_large_uploads_other_workbooks_and_a_file_by_name(lab, page, tmp_path):
+def test_large_uploads_other_workbooks_and_a_file_by_name(lab, tmp_path):
     cell = nbformat.v4.new_code_cell("from relbayes.explorers.own_data import DataForm\nDataForm()")
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python"}}
     nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), lab.folder / "f.ipynb")
-    lab.run(page, "f.ipynb")
+    page = lab.run("f.ipynb")
     form = page.locator(".relbayes-form")
     form.get_by_text("of up to 50 MB.").wait_for()
     assert "may ignore" not in form.inner_text()

@@ -1,5 +1,6 @@
 """Every lecture runs, quotes what it computes, and exports cleanly."""
 
+import contextlib
 import io
 import re
 
@@ -10,6 +11,7 @@ import pytest
 from relbayes.reports import markup
 from relbayes.reports.execution import execute
 from relbayes.reports.exporters import export
+from relbayes.reports.nursery import Nursery
 from relbayes.resources import EXERCISES, LECTURES
 from tests.course import quotes
 
@@ -53,9 +55,18 @@ def test_no_figure_in_the_prose_is_unchecked(path):
     assert quotes.unchecked(nbformat.read(path, 4)) == []
 
 
-def test_runs_and_exports(path):
+@pytest.fixture(scope="session")
+def nursery():
+    if not Nursery.available:
+        yield None
+        return
+    with contextlib.closing(Nursery()) as started:
+        yield started
+
+
+def test_runs_and_exports(path, nursery):
     probed = quotes.with_probes(nbformat.read(path, 4))
-    notebook = execute(probed, folder=path.parent, name=path.name)
+    notebook = execute(probed, folder=path.parent, name=path.name, nursery=nursery)
     wrong = [
         f"cell {quote.cell}: {quote.text} is quoted, but {quote.expression} gives {value}"
         for quote, value in quotes.take_probes(notebook)
