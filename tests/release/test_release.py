@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered and what its users stored. The files in 0.1.0/ never change.
+"""What each release offered and what its users stored. The files in its folder never change.
 
 Exercise identifiers are held by tests/practice/test_stability.py.
 """
@@ -15,7 +15,7 @@ from tests.analysis.running import answer
 from tests.release import surface
 
 STORED = Path(__file__).with_name("0.1.0")
-RECORD = json.loads((STORED / "surface.json").read_text(encoding="utf-8"))
+RECORDS = [json.loads(path.read_bytes()) for path in sorted(STORED.parent.glob("*/surface.json"))]
 
 
 def takes_the_same_calls(old, new):
@@ -44,26 +44,30 @@ def test_a_changed_signature_is_noticed(new, same):
     assert takes_the_same_calls("a b= *k=", new) is same
 
 
-def test_every_name_remains_with_its_parameters():
+@pytest.mark.parametrize("record", RECORDS)
+def test_every_name_remains_with_its_parameters(record):
     present = surface.names()
-    assert [name for name in RECORD["names"] if name not in present] == []
+    assert [name for name in record["names"] if name not in present] == []
     changed = {
         name: (old, present[name])
-        for name, old in RECORD["names"].items()
+        for name, old in record["names"].items()
         if old and not takes_the_same_calls(old, present[name])
     }
     assert changed == {}
 
 
-def test_every_flag_remains():
+@pytest.mark.parametrize("record", RECORDS)
+def test_every_flag_remains(record):
     present = surface.flags()
-    lost = {name: set(old.split()) - set(present[name]) for name, old in RECORD["flags"].items()}
+    lost = {name: set(old.split()) - set(present[name]) for name, old in record["flags"].items()}
     assert not any(lost.values()), lost
 
 
-@pytest.mark.parametrize("command", RECORD["json"])
+@pytest.mark.parametrize("command", surface.COMMANDS)
 def test_every_json_key_remains(command):
-    assert set(RECORD["json"][command].split()) - set(surface.json_keys(command)) == set()
+    released = {key for record in RECORDS for key in record["json"].get(command, "").split()}
+    assert released
+    assert released - set(surface.json_keys(command)) == set()
 
 
 def test_a_report_notebook_with_a_whole_workbook_in_it_runs(tmp_path):

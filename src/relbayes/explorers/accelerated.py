@@ -37,6 +37,7 @@ def _posterior(
     return condition_posterior(data, Condition("oven", relation, slope_prior=prior))
 
 
+@functools.lru_cache(maxsize=64)
 def _b10(posterior: ConditionPosterior, degrees: float) -> Any:
     return posterior.at(degrees).life(0.1).ppf(_SHARES)
 

@@ -203,9 +203,10 @@ def png(picture: Image.Image) -> bytes:
     """An opaque picture as PNG. Pillow would spend as long choosing filters as we do drawing."""
     width, height = picture.size
     # Each row begins with its filter, 0. Here that is the padding of the row before.
-    rows = b"\0" + picture.tobytes("raw", "RGB", 3 * width + 1)[:-1]
+    rows, deflate = memoryview(picture.tobytes("raw", "RGB", 3 * width + 1)), zlib.compressobj(1)
+    packed = deflate.compress(b"\0") + deflate.compress(rows[:-1]) + deflate.flush()
     header = struct.pack(">2I5B", width, height, 8, 2, 0, 0, 0)
-    chunks = b"IHDR" + header, b"IDAT" + zlib.compress(rows, 1), b"IEND"
+    chunks = b"IHDR" + header, b"IDAT" + packed, b"IEND"
     framed = (struct.pack(f">I{len(c)}sI", len(c) - 4, c, zlib.crc32(c)) for c in chunks)
     return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 

@@ -1,5 +1,6 @@
 """A mixture of Student t distributions, fitted to weighted points to serve as a proposal."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -55,7 +56,13 @@ class Mixture:
 
 def student(shares: FloatArray) -> FloatArray:
     """The draws of one standard component that rows of d + 1 uniform numbers stand for."""
-    return special.ndtri(shares[:, 1:]) * np.sqrt(_DOF / special.chdtri(_DOF, shares[:, :1]))
+    return special.ndtri(shares[:, 1:]) * _stretches(shares[:, 0].tobytes())[:, None]
+
+
+@functools.lru_cache(maxsize=2)
+def _stretches(shares: bytes) -> FloatArray:
+    """Chi-square quantiles are slow, and one seed asks for the same under each model and prior."""
+    return np.sqrt(_DOF / special.chdtri(_DOF, np.frombuffer(shares)))
 
 
 def even_shares(count: int, size: int, rng: Seed) -> FloatArray:
