@@ -1,6 +1,7 @@
 """What an explorer draws ahead for a page, and what the page takes of it."""
 
 import base64
+import io
 import itertools
 import json
 import re
@@ -8,6 +9,7 @@ import warnings
 
 import pytest
 from nbformat import v4
+from PIL import Image
 
 from relbayes.errors import InputError
 from relbayes.explorers import Choice, Explorer, Slider, frames
@@ -181,3 +183,10 @@ def test_only_a_build_of_pages_asks_for_frames(options, setting, tmp_path, monke
     monkeypatch.setattr("platformdirs.user_cache_path", lambda *_, **__: tmp_path / "cache")
     (tmp_path / "a.ipynb").write_text(json.dumps(v4.new_notebook()))
     assert build(tmp_path / "a.ipynb", out=tmp_path, **options).failures == (setting,)
+
+
+def test_a_pale_band_and_the_paper_keep_their_shades():
+    picture = Image.new("RGBA", (20, 10), "white")
+    picture.paste("#f1f1f1", (0, 0, 10, 10))
+    kept = Image.open(io.BytesIO(frames._compact(picture))).convert("RGB")
+    assert [kept.getpixel((x, 0)) for x in (0, 19)] == [(241, 241, 241), (255, 255, 255)]

@@ -23,6 +23,7 @@ Paint = Callable[[dict[str, Any]], tuple[Image.Image, str]]
 
 _FRAMES = 30  # Combinations to aim at, where the steps are not listed.
 _MOST_STEPS, _FEWEST_STEPS = 11, 3
+_SPREAD = [255 - round((255 * (255 - level)) ** 0.5) for level in range(256)] * 3
 _SECONDS = 60  # Of CPU for one explorer, well within the time limit of its cell.
 
 
@@ -108,9 +109,10 @@ def _frame(paint: Paint, settings: dict[str, Any]) -> tuple[str, str]:
 
 def _compact(pixels: Image.Image) -> bytes:
     """As lossless WebP in 256 colours: about 10 kB, and lines stay sharp."""
-    reduced = pixels.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
-    # Averaging leaves the paper a shade off the white of the page.
-    reduced.putpalette([255 if level > 251 else level for level in reduced.getpalette() or []])
+    # Levels within 16 of each other merge, so the pale ones are spread out first. Otherwise a light
+    # band and the paper would become one grey.
+    reduced = pixels.convert("RGB").point(_SPREAD).quantize(256, Image.Quantize.FASTOCTREE)
+    reduced.putpalette([255 - round((255 - v) ** 2 / 255) for v in reduced.getpalette() or []])
     buffer = io.BytesIO()
     reduced.convert("RGB").save(buffer, format="webp", lossless=True, method=1, quality=25)
     return buffer.getvalue()
