@@ -145,6 +145,13 @@ def test_failures_without_a_remark_are_not_dropped(tmp_path, name):
     assert read_life(file, survived=["suspended", "empty"]).censored == 3
 
 
+def test_one_plain_word_among_remarks_does_not_make_them_a_status(tmp_path):
+    rows = "Hours,Notes", "990,", "410,failed", "1500,stopped", "620,", "850,seal"
+    (file := tmp_path / "notes.csv").write_text("\n".join(rows))
+    with pytest.warns(DataWarning, match="empty cells count as failures"):
+        assert read_life(file, survived="stopped").failures == 4
+
+
 def test_an_empty_status_stays_unknown(tmp_path):
     (file := tmp_path / "status.csv").write_text("Hours,Status\n410,\n850,Broken\n300,Running")
     with pytest.warns(DataWarning, match="Dropped row 2"):

@@ -130,8 +130,8 @@ def _holds_remarks(column: Column, states: dict[Cell, str]) -> bool:
     if "status" in column.roles or words.polarity(column.name):
         return False
     failures = [cell for cell in states if states[cell] == FAILED]
-    plain = any(words.key(c) in words.GENERAL or words.truth(c) is not None for c in failures)
-    return SURVIVED in states.values() and bool(failures) and not (plain or column.numeric)
+    plain = all(words.key(c) in words.GENERAL or words.truth(c) is not None for c in failures)
+    return SURVIVED in states.values() and not (plain or column.numeric)
 
 
 def _has_modes(column: Column, states: dict[Cell, str]) -> bool:
