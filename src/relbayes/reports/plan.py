@@ -42,8 +42,8 @@ def _holds_notebooks(folder: Path) -> bool:
 
 def plan(notebooks: Sequence[Path]) -> list[Job]:
     """A job for each notebook or each one in a folder; for the whole course if none is named."""
-    folders = LECTURES.name, EXERCISES.name, f"{EXERCISES.name}/solutions"
-    course = [course_folder() / name for name in folders]
+    root = course_folder()
+    course = root / LECTURES.name, root / EXERCISES.name, root / EXERCISES.name / "solutions"
     jobs: dict[str, Job] = {}
     for path in dict.fromkeys(expand(notebooks or filter(_holds_notebooks, course))):
         notebook, name = read_notebook(path), report_name(path)

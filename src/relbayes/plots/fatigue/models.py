@@ -18,11 +18,11 @@ Fitted = SNFit | SNPosterior
 _COLORS = [color for color in PALETTE if color != GREEN]  # Green is the truth's.
 
 
-def _draw_density(ax: Axes, limit: Any, **look: Any) -> None:
+def _draw_density(ax: Axes, limit: Any, *, sampled: bool = False, **look: Any) -> None:
     low, high = limit.ppf([0.002, 0.998])
     margin = 0.1 * (high - low)
     grid = np.linspace(max(low - margin, 0), high + margin, 200)[1:]
-    if low > high / 10:
+    if not sampled or low > high / 10:
         ax.plot(grid, limit.pdf(grid), **look)
     else:  # The density of draws is smoothed in the logarithm, which leaves it ragged near zero.
         start, end = np.maximum(grid - margin / 2, 0), grid + margin / 2
@@ -56,7 +56,7 @@ def plot_fatigue_limits(
         bayesian = isinstance(one, SNPosterior)
         label = f"Model {one.model.name}" + ", posterior" * (mixed and bayesian)
         if bayesian:
-            _draw_density(ax, one.fatigue_limit(), color=color, label=label)
+            _draw_density(ax, one.fatigue_limit(), sampled=True, color=color, label=label)
         else:
             _draw_limit(ax, one.curve, "sigma_f" in one.on_boundary, color=color, label=label)
     if truth is not None:
